@@ -1,0 +1,45 @@
+#include <CLI/CLI.hpp>
+#include <csignal>
+
+#include "app/commands.h"
+
+namespace rtugate {
+namespace {
+
+Exit run_program(int argc, char** argv) {
+  CLI::App app{"A gateway from Modbus TCP to serial instruments.", "rtugate"};
+  app.set_version_flag("--version", "rtugate " RTUGATE_VERSION);
+  app.require_subcommand(1);
+  std::string config = kDefaultConfigPath;
+  Exit result = Exit::success;
+  const auto with_config = [&](CLI::App* command) {
+    command->add_option("-c,--config", config, std::string{"The configuration (default "} + kDefaultConfigPath + ")")
+        ->type_name("FILE");
+    return command;
+  };
+  with_config(&app);
+  with_config(app.add_subcommand("run", "Run the gateway in the foreground"))->callback([&] {
+    result = run_command(config);
+  });
+  with_config(app.add_subcommand("check", "Report every mistake in a configuration"))->callback([&] {
+    result = check_command(config);
+  });
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? Exit::success : Exit::usage;
+  }
+  return result;
+}
+
+}  // namespace
+}  // namespace rtugate
+
+int main(int argc, char** argv) {
+  std::signal(SIGPIPE, SIG_IGN);
+  try {
+    return static_cast<int>(rtugate::run_program(argc, argv));
+  } catch (const std::exception& error) {
+    return static_cast<int>(rtugate::report(rtugate::Exit::failure, error.what()));
+  }
+}

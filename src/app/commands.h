@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "config/config.h"
+
+namespace rtugate {
+
+enum class Exit { success = 0, failure = 1, usage = 2 };
+
+/// Prints the problems, if there are any.
+std::optional<Config> load_or_report(const std::string& path);
+/// Prints `rtugate: message`.
+Exit report(Exit code, const std::string& message);
+
+Exit run_command(const std::string& config_path);
+Exit check_command(const std::string& config_path);
+
+}  // namespace rtugate

@@ -1,0 +1,126 @@
+#include "app/gateway.h"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+
+#include "app/log.h"
+
+namespace rtugate {
+namespace {
+
+// For a client that is slow to take its last answers.
+constexpr Duration kFarewell = 100ms;
+
+void make_room_for(int clients) {
+  rlimit limit{};
+  const auto needed = static_cast<rlim_t>(clients) + 256;
+  if (::getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= needed) return;
+  limit.rlim_cur = std::min(needed, limit.rlim_max);
+  ::setrlimit(RLIMIT_NOFILE, &limit);
+  if (limit.rlim_cur < needed) {
+    log(Notice::Level::warning,
+        fmt::format("only {} files may be open, too few for \"max_clients\"; raise LimitNOFILE or ulimit -n",
+                    limit.rlim_cur));
+  }
+}
+
+}  // namespace
+
+Gateway::Gateway(EventLoop& loop)
+    : loop_(loop),
+      clients_(loop, router_, [](const Notice& notice) { log(notice.level, notice.text); }),
+      listeners_(loop),
+      farewell_(loop, [this] { stopped_(); }) {}
+
+std::vector<Listeners::Wanted> Gateway::wanted_listeners(const Config& config) {
+  std::vector<Listeners::Wanted> wanted;
+  for (const Listener& listener : config.listeners) {
+    wanted.push_back({listener.endpoint, [this, listener](Descriptor socket, const Endpoint& peer) {
+                        clients_.admit(std::move(socket), peer, listener);
+                      }});
+  }
+  return wanted;
+}
+
+std::optional<Failure> Gateway::apply(Config config) {
+  if (auto failure = listeners_.change_to(wanted_listeners(config))) return failure;
+  make_room_for(config.max_clients);
+  config_ = std::make_shared<const Config>(std::move(config));
+  std::vector<std::shared_ptr<LineRunner>> lines;
+  for (const LineConfig& line : config_->lines) lines.push_back(runner_for(line));
+  for (const auto& old : std::exchange(lines_, lines)) {
+    if (std::count(lines_.begin(), lines_.end(), old) > 0) continue;
+    old->stop(true);
+    retiring_.push_back(old);
+  }
+  router_.configure(config_, {lines_.begin(), lines_.end()});
+  clients_.configure(config_);
+  on_line_finished();
+  for (const Endpoint& endpoint : listeners_.endpoints()) log_info("listening on " + to_string(endpoint));
+  return std::nullopt;
+}
+
+std::shared_ptr<LineRunner> Gateway::runner_for(const LineConfig& line) {
+  for (const auto& running : lines_) {
+    if (running->setup() == line.setup && running->port_setup() == line.port) return running;
+  }
+  log_info(fmt::format("line {}: {} at {}", line.setup.name, line.port.path, to_string(line.setup.serial)));
+  LineRunner::Hooks hooks;
+  hooks.answers = [this](std::vector<Answer> answers) {
+    loop_.post([this, answers = std::move(answers)]() mutable { router_.take(std::move(answers)); });
+  };
+  hooks.notice = [name = line.setup.name](const Notice& notice) {
+    log(notice.level, fmt::format("line {}: {}", name, notice.text));
+  };
+  hooks.finished = [this] { loop_.post([this] { on_line_finished(); }); };
+  return std::make_shared<LineRunner>(line.setup, line.port, std::move(hooks));
+}
+
+void Gateway::on_line_finished() {
+  std::erase_if(retiring_, [](const auto& line) { return line->has_finished(); });
+  if (!retiring_.empty()) return;
+  for (const auto& line : lines_) line->start();
+  // Posted, so that it comes after the lines' last answers.
+  if (stopped_) loop_.post([this] { finish_stopping(); });
+}
+
+void Gateway::stop(std::function<void()> stopped) {
+  if (stopped_) return;
+  stopped_ = std::move(stopped);
+  listeners_.close();
+  for (const auto& line : std::exchange(lines_, {})) retiring_.push_back(line);
+  for (const auto& line : retiring_) line->stop(false);
+  on_line_finished();
+}
+
+void Gateway::finish_stopping() {
+  clients_.wind_down();
+  farewell_.set(Clock::now() + (clients_.size() == 0 ? 0ms : kFarewell));
+}
+
+bool Gateway::has_made_progress() {
+  bool all = true;
+  for (const auto& line : lines_) all &= line->has_made_progress();
+  for (const auto& line : retiring_) all &= line->has_made_progress() || line->has_finished();
+  return all;
+}
+
+std::string Gateway::summary() const {
+  int open = 0;
+  int online = 0;
+  int offline = 0;
+  for (const auto& line : lines_) {
+    const LineStatus status = line->status();
+    open += status.port_open ? 1 : 0;
+    for (const DeviceStatus& device : status.devices) {
+      online += device.state == DeviceState::online ? 1 : 0;
+      offline += device.state == DeviceState::offline ? 1 : 0;
+    }
+  }
+  return fmt::format("ports open: {} of {}; devices online: {}, offline: {}; clients: {}", open, lines_.size(), online,
+                     offline, clients_.size());
+}
+
+}  // namespace rtugate

@@ -1,0 +1,36 @@
+#include "base/wait.h"
+
+#include <sys/eventfd.h>
+#include <sys/prctl.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <system_error>
+
+namespace rtugate {
+
+void wait_until(std::span<pollfd> descriptors, Time deadline) {
+  timespec timeout{};
+  if (deadline != kNever) {
+    const Duration left = std::max<Duration>(deadline - Clock::now(), 0ns);
+    timeout.tv_sec = static_cast<decltype(timeout.tv_sec)>(left / 1s);
+    timeout.tv_nsec = static_cast<decltype(timeout.tv_nsec)>((left % 1s).count());
+  }
+  for (pollfd& descriptor : descriptors) descriptor.revents = 0;
+  ::ppoll(descriptors.data(), descriptors.size(), deadline == kNever ? nullptr : &timeout, nullptr);
+}
+
+void demand_exact_sleeps() { ::prctl(PR_SET_TIMERSLACK, 1UL); }
+
+Doorbell::Doorbell() : event_(::eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
+  if (!event_) throw std::system_error(errno, std::generic_category(), "eventfd");
+}
+
+void Doorbell::ring() const { ::eventfd_write(event_.get(), 1); }
+
+void Doorbell::clear() const {
+  eventfd_t rings = 0;
+  ::eventfd_read(event_.get(), &rings);
+}
+
+}  // namespace rtugate

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <bitset>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/ip.h"
+#include "config/source.h"
+#include "line/request.h"
+#include "line/setup.h"
+#include "modbus/tcp.h"
+#include "serial/setup.h"
+
+namespace rtugate {
+
+inline constexpr const char* kDefaultConfigPath = "/etc/rtugate/rtugate.yaml";
+
+struct Listener {
+  Endpoint endpoint;
+  TcpFraming framing = TcpFraming::modbus_tcp;
+  /// The only line that its clients reach; empty for all.
+  std::string line;
+};
+
+/// What a client may do.
+struct Access {
+  Priority priority = Priority::normal;
+  bool read_only = false;
+  std::bitset<256> units = std::bitset<256>{}.set();
+};
+
+struct ClientRule {
+  std::vector<Network> from;
+  Access access;
+};
+
+struct LineConfig {
+  LineSetup setup;
+  PortSetup port;
+  /// It has neither `units` nor `devices`. Its devices are 1 to 247, and yield to other lines' claims.
+  bool takes_the_rest = false;
+};
+
+/// Indices into `Config::lines` and that line's devices.
+struct DeviceRef {
+  std::size_t line = 0;
+  std::size_t device = 0;
+
+  auto operator<=>(const DeviceRef&) const = default;
+};
+
+struct Config {
+  std::vector<Listener> listeners;
+  int max_clients = 256;
+  Duration max_wait = 3s;
+  /// If empty, everybody may do everything.
+  std::vector<ClientRule> clients;
+  std::vector<LineConfig> lines;
+  /// The profile files and built-in profiles in use.
+  std::vector<Source> profiles;
+
+  /// Nothing for a client that is refused.
+  std::optional<Access> access_for(const IpAddress& client) const;
+  /// The device behind `unit`: on the line of that name, or with none on any line.
+  std::optional<DeviceRef> find_unit(Unit unit, std::string_view line = {}) const;
+  const Device& device(DeviceRef ref) const { return lines[ref.line].setup.devices[ref.device]; }
+};
+
+/// Nothing if `problems` gained an error. Profile files are looked for beside the source.
+std::optional<Config> parse_config(const Source& source, Problems& problems);
+std::optional<Config> load_config(const std::string& path, Problems& problems);
+
+}  // namespace rtugate

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "config/profile_shelf.h"
+#include "config/reader.h"
+#include "drivers/driver.h"
+
+namespace rtugate {
+
+/// What a device takes from its line.
+struct DeviceDefaults {
+  SerialSettings serial;
+  std::string protocol;
+  TimingKeys timing;
+};
+
+/// `baud` and `format`.
+SerialSettings read_serial(Section& keys, SerialSettings defaults);
+void check_data_bits(const Value& where, const std::string& protocol, const SerialSettings& serial);
+
+/// Nothing if it is too broken to be checked against its neighbours.
+std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults, ProfileShelf& shelf);
+Device passed_through(Unit unit, const DeviceDefaults& defaults, ProfileShelf& shelf, const Value& where);
+
+/// False for a text instrument whose frames carry no address.
+bool is_addressed(const Device& device);
+
+/// The choices for the protocol's own options: those in `given`, and the defaults for the rest.
+Options protocol_options(const std::string& protocol, const std::vector<Value>& given);
+
+}  // namespace rtugate

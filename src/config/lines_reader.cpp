@@ -1,0 +1,195 @@
+#include "config/lines_reader.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "config/common_keys.h"
+#include "config/device_reader.h"
+#include "drivers/protocols.h"
+
+namespace rtugate {
+namespace {
+
+constexpr std::size_t kMostLines = 64;
+constexpr int kLastOrdinaryUnit = 247;
+
+std::filesystem::path resolved(const std::string& path) {
+  std::error_code error;
+  const std::filesystem::path real = std::filesystem::weakly_canonical(path, error);
+  return error ? std::filesystem::path{path} : real;
+}
+
+PortSetup read_port(Section& keys, const Config& config) {
+  PortSetup port;
+  const Value path = keys.require("port", "\"port: /dev/ttyUSB0\"");
+  const auto written = path.text();
+  port.path = trimmed(written.value_or(""));
+  if (written && port.path.find('/') == std::string::npos)
+    path.reject("write the device's whole path, as in /dev/ttyUSB0");
+  for (const LineConfig& earlier : config.lines) {
+    if (!port.path.empty() && resolved(earlier.port.path) == resolved(port.path)) {
+      path.reject(
+          fmt::format("line \"{}\" has that port already; list all its devices under one line", earlier.setup.name));
+    }
+  }
+  keys["direction"].choice({"auto"});
+  return port;
+}
+
+std::string read_line_name(Section& keys, const LineConfig& line, const Config& config) {
+  const auto is_taken = [&](const std::string& name) {
+    return std::any_of(config.lines.begin(), config.lines.end(),
+                       [&](const LineConfig& other) { return other.setup.name == name; });
+  };
+  if (const auto name = read_name(keys["name"])) {
+    if (is_taken(*name)) keys["name"].reject("another line has that name; choose a new one");
+    return *name;
+  }
+  const std::string file = std::filesystem::path{line.port.path}.filename();
+  return file.empty() || is_taken(file) ? fmt::format("line{}", config.lines.size() + 1) : file;
+}
+
+class LineReader {
+ public:
+  LineReader(const Value& value, UnitClaims& claims, ProfileShelf& shelf, Config& config)
+      : keys_(value, "this line"), claims_(claims), shelf_(shelf), config_(config) {}
+
+  LineConfig read() {
+    LineSetup& setup = line_.setup;
+    line_.port = read_port(keys_, config_);
+    setup.name = read_line_name(keys_, line_, config_);
+    keys_.rename(fmt::format("line \"{}\"", setup.name));
+    keys_.require("baud", "\"baud: 9600\", or whatever its devices use");
+    defaults_ = {read_serial(keys_, {}), read_protocol(keys_["protocol"]).value_or(setup.protocol), read_timing(keys_)};
+    if (defaults_.protocol == "text") {
+      keys_["protocol"].reject("a text instrument needs a profile, so list it under \"devices\"");
+      defaults_.protocol = setup.protocol;
+    }
+    setup.serial = defaults_.serial;
+    setup.protocol = defaults_.protocol;
+    setup.timing = resolve(defaults_.timing, setup.serial);
+    setup.echo = keys_["echo"].flag().value_or(false);
+    read_broadcast();
+    read_units();
+    for (const Value& entry : keys_["devices"].list()) add_device(entry);
+    return std::move(line_);
+  }
+
+ private:
+  void read_broadcast() {
+    LineSetup& setup = line_.setup;
+    setup.broadcast = keys_["broadcast"].flag().value_or(false);
+    if (const auto delay = keys_["broadcast_delay"].span()) setup.broadcast_delay = delay->at(setup.serial);
+    if (!setup.broadcast) return;
+    if (!find_protocol(setup.protocol)->is_modbus) keys_["broadcast"].forbid("needs a line whose protocol is Modbus");
+    check_data_bits(keys_["format"], setup.protocol, setup.serial);
+    const bool is_claimed =
+        claims_.lines_share_units() && std::any_of(config_.lines.begin(), config_.lines.end(),
+                                                   [](const LineConfig& other) { return other.setup.broadcast; });
+    if (!is_claimed) claims_.claim(0, setup.name, keys_["broadcast"]);
+  }
+
+  void read_units() {
+    const Value units = keys_["units"];
+    line_.takes_the_rest = !units && !keys_["devices"];
+    if (!units && !line_.takes_the_rest) return;
+    check_data_bits(keys_["format"], defaults_.protocol, defaults_.serial);
+    for (const Value& entry : units.list()) {
+      const auto [first, last] = entry.interval(0, 255).value_or(std::pair{0, -1});
+      for (int unit = first; unit <= last && claims_.claim(unit, line_.setup.name, entry); ++unit) pass_through(unit);
+    }
+    if (!line_.takes_the_rest) return;
+    for (int unit = 1; unit <= kLastOrdinaryUnit; ++unit) pass_through(unit);
+    for (const LineConfig& other : config_.lines) {
+      if (!other.takes_the_rest || !claims_.lines_share_units()) continue;
+      return keys_.whole().error(
+          fmt::format(R"(lines "{}" and "{}" would both take every unit; give one of them "units" or "devices")",
+                      other.setup.name, line_.setup.name));
+    }
+  }
+
+  void pass_through(int unit) {
+    line_.setup.devices.push_back(passed_through(Unit{low_byte(unit)}, defaults_, shelf_, keys_["protocol"]));
+  }
+
+  void add_device(const Value& entry) {
+    Section keys{entry, "this device"};
+    const auto device = read_device(keys, defaults_, shelf_);
+    if (!device || !claims_.claim(number(device->unit), line_.setup.name, keys["unit"])) return;
+    check_neighbours(entry, *device);
+    if (!device->name.empty() && name_is_taken(device->name))
+      keys["name"].reject("another device has that name; choose a new one");
+    line_.setup.devices.push_back(*device);
+  }
+
+  bool name_is_taken(const std::string& name) const {
+    const auto has_it = [&](const LineConfig& line) {
+      return std::any_of(line.setup.devices.begin(), line.setup.devices.end(),
+                         [&](const Device& d) { return d.name == name; });
+    };
+    return has_it(line_) || std::any_of(config_.lines.begin(), config_.lines.end(), has_it);
+  }
+
+  void check_neighbours(const Value& entry, const Device& device) {
+    if (device.is_talker() && line_.setup.broadcast)
+      keys_["broadcast"].forbid("cannot share a line with an instrument that streams");
+    for (const Device& other : line_.setup.devices) {
+      if (device.is_talker() || other.is_talker()) {
+        return entry.error(
+            fmt::format("{} streams without being asked, and cannot share a line with {}; give it a port of its own",
+                        (device.is_talker() ? device : other).label(), (device.is_talker() ? other : device).label()));
+      }
+      if (!is_addressed(device) && !is_addressed(other) && instrument_key(device) != instrument_key(other)) {
+        return entry.error(fmt::format(
+            "neither {} nor {} has an address in its frames, so both would answer; give each a port of its own",
+            other.label(), device.label()));
+      }
+    }
+  }
+
+  Section keys_;
+  UnitClaims& claims_;
+  ProfileShelf& shelf_;
+  Config& config_;
+  LineConfig line_;
+  DeviceDefaults defaults_;
+};
+
+}  // namespace
+
+bool UnitClaims::claim(int unit, const std::string& line, const Value& where) {
+  const auto [earlier, is_new] = claimed_.try_emplace({lines_share_units_ ? "" : line, unit}, where.mark());
+  if (!is_new) {
+    where.error(fmt::format("unit {} is claimed twice, first on line {}; {}", unit, earlier->second.line,
+                            unit == 0 ? "broadcasts use it too, so choose another unit or turn \"broadcast\" off"
+                                      : "choose another unit, and set \"address\" if the device keeps its own"));
+  }
+  return is_new;
+}
+
+void read_lines(const Value& value, Origin& origin, UnitClaims& claims, Config& config) {
+  ProfileShelf shelf{origin};
+  for (const Value& entry : value.list()) {
+    if (config.lines.size() == kMostLines) return entry.error("more than 64 lines; run a second gateway for the rest");
+    config.lines.push_back(LineReader{entry, claims, shelf, config}.read());
+  }
+  if (value.is_list() && config.lines.empty())
+    value.error("\"lines\" is empty; add \"- {port: /dev/ttyUSB0, baud: 9600}\"");
+  config.profiles = shelf.sources();
+}
+
+std::optional<std::size_t> find_line(const Value& name, const Config& config) {
+  const auto wanted = read_name(name);
+  if (!wanted) return std::nullopt;
+  Strings names;
+  for (const LineConfig& line : config.lines) {
+    if (line.setup.name == *wanted) return names.size();
+    names.push_back(line.setup.name);
+  }
+  name.reject("no line has that name; " + suggestion(*wanted, names));
+  return std::nullopt;
+}
+
+}  // namespace rtugate

@@ -1,0 +1,86 @@
+#include "config/server_reader.h"
+
+#include <fmt/core.h>
+
+#include "config/common_keys.h"
+
+namespace rtugate {
+namespace {
+
+std::optional<Endpoint> read_endpoint(const Value& value, const Endpoint& defaults) {
+  const auto written = value.text();
+  const auto endpoint = written ? parse_endpoint(*written, defaults) : std::nullopt;
+  if (written && !endpoint)
+    value.reject(
+        fmt::format(R"(write an IP address and a port, as in "{}" or "[::]:{}")", to_string(defaults), defaults.port));
+  return endpoint;
+}
+
+bool collide(const Endpoint& one, const Endpoint& other) {
+  return one.port == other.port && one.address.is_v4() == other.address.is_v4() &&
+         (one.address == other.address || one.address.is_unspecified() || other.address.is_unspecified());
+}
+
+void check_free(const Value& value, const Endpoint& endpoint, const Config& config) {
+  for (const Listener& earlier : config.listeners) {
+    if (collide(earlier.endpoint, endpoint))
+      value.reject(fmt::format("{} has that port already; choose another", to_string(earlier.endpoint)));
+  }
+}
+
+}  // namespace
+
+std::vector<Value> read_server(Section& top, Config& config) {
+  const Endpoint usual{*parse_ip("0.0.0.0"), 502};
+  Section server{top["server"], "\"server\""};
+  std::vector<Value> tied;
+  const Value listen = server["listen"];
+  for (const Value& entry : listen.list()) {
+    Listener listener;
+    Value address = entry;
+    if (entry.is_map()) {
+      Section keys{entry, "this listener"};
+      address = keys.require("address", "\"address: 0.0.0.0:502\"");
+      listener.framing = static_cast<TcpFraming>(keys["protocol"].choice({"modbus-tcp", "rtu-over-tcp"}).value_or(0));
+      listener.line = read_name(keys["line"]).value_or("");
+      if (!listener.line.empty()) tied.push_back(keys["line"]);
+    }
+    if (const auto endpoint = read_endpoint(address, usual)) {
+      check_free(address, *endpoint, config);
+      listener.endpoint = *endpoint;
+    }
+    config.listeners.push_back(listener);
+  }
+  if (!listen) config.listeners.push_back({usual});
+  if (listen.is_list() && config.listeners.empty())
+    listen.error("\"listen\" is empty; add an address, or remove the key");
+  config.max_clients = server["max_clients"].integer(1, 65535).value_or(config.max_clients);
+  config.max_wait = server["max_wait"].duration().value_or(config.max_wait);
+  if (config.max_wait < 1ms) server["max_wait"].reject("no request could start in that time; write at least 1ms");
+  return tied;
+}
+
+void read_clients(const Value& value, Config& config) {
+  for (const Value& entry : value.list()) {
+    Section keys{entry, "this client rule"};
+    ClientRule rule;
+    for (const Value& from : keys.require("from", "\"from: 192.0.2.0/24\"").list()) {
+      const auto written = from.text();
+      const auto network = written ? parse_network(*written) : std::nullopt;
+      if (network) rule.from.push_back(*network);
+      if (written && !network) from.reject("write an IP address or a network, as in 192.0.2.10 or 192.0.2.0/24");
+    }
+    rule.access.priority = static_cast<Priority>(keys["priority"].choice({"normal", "high"}).value_or(0));
+    rule.access.read_only = keys["access"].choice({"read-write", "read-only"}) == 1;
+    if (keys["units"]) rule.access.units.reset();
+    for (const Value& units : keys["units"].list()) {
+      const auto [first, last] = units.interval(0, 255).value_or(std::pair{0, -1});
+      for (int unit = first; unit <= last; ++unit) rule.access.units.set(static_cast<std::size_t>(unit));
+    }
+    config.clients.push_back(rule);
+  }
+  if (value.is_list() && config.clients.empty())
+    value.error("\"clients\" is empty, which would refuse everybody; add a rule, or remove the key");
+}
+
+}  // namespace rtugate

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "config/config.h"
+#include "config/reader.h"
+
+namespace rtugate {
+
+/// Reads `server`. Returns the `line` values of the listeners, to be checked once the lines are known.
+std::vector<Value> read_server(Section& top, Config& config);
+
+void read_clients(const Value& value, Config& config);
+
+}  // namespace rtugate

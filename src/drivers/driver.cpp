@@ -1,0 +1,27 @@
+#include "drivers/driver.h"
+
+#include <fmt/core.h>
+
+namespace rtugate {
+
+std::string Device::label() const {
+  return name.empty() ? fmt::format("unit {}", number(unit)) : fmt::format("unit {} ({})", number(unit), name);
+}
+
+bool Device::operator==(const Device& other) const {
+  const auto key = [](const Device& device) {
+    return std::tie(device.unit, device.address, device.name, device.protocol, device.serial, device.timing,
+                    device.options, device.listed);
+  };
+  const bool same_profile =
+      profile && other.profile ? profile->fingerprint == other.profile->fingerprint : profile == other.profile;
+  return key(*this) == key(other) && same_profile;
+}
+
+Plan answer_at_once(Pdu answer) {
+  return {.answer = [answer = std::move(answer)](std::size_t) { return answer; }};
+}
+
+Plan refuse(ByteView request, Exception exception) { return answer_at_once(exception_for(request, exception)); }
+
+}  // namespace rtugate

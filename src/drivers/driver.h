@@ -1,0 +1,90 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/match.h"
+#include "base/timing.h"
+#include "modbus/pdu.h"
+#include "profile/profile.h"
+
+namespace rtugate {
+
+/// One instrument as the configuration describes it.
+struct Device {
+  Unit unit{};
+  Address address{};
+  std::string name;
+  std::string protocol = "modbus-rtu";
+  SerialSettings serial;
+  Timing timing;
+  std::shared_ptr<const Profile> profile;
+  Options options;
+  /// Named under `devices`, not merely passed through.
+  bool listed = false;
+
+  bool is_talker() const { return profile && profile->stream; }
+  /// Such as `unit 10 (scale)`.
+  std::string label() const;
+  bool operator==(const Device& other) const;
+};
+
+/// One frame to send, and how to recognise its reply.
+struct Exchange {
+  enum class Expect { reply, maybe_reply, nothing };
+
+  Bytes frame;
+  Expect expect = Expect::reply;
+  Recogniser recognise;
+  /// Takes the reply's frame. By returning an answer it ends the request, and later exchanges are not made.
+  std::function<std::optional<Pdu>(ByteView)> on_reply;
+  /// About how long the reply is, for working out wire time.
+  std::size_t reply_size = 32;
+  /// Bytes that may follow the reply and mean nothing.
+  Bytes trailer;
+  /// Such a frame is not sent twice.
+  bool changes_state = false;
+  /// A good reply may be a copy of the frame, and so look like the adapter's echo.
+  bool reply_may_repeat = false;
+  Duration pause_after{};
+  Duration response_delay{};
+};
+
+/// What one request takes.
+struct Plan {
+  std::vector<Exchange> exchanges;
+  /// The answer once every exchange is made. The argument counts the ranges of a gathered read, and is 0 otherwise.
+  std::function<Pdu(std::size_t)> answer;
+};
+
+/// A request that needs no exchange.
+Plan answer_at_once(Pdu answer);
+Plan refuse(ByteView request, Exception exception);
+
+/// What an instrument that talks unasked has said.
+class Stream {
+ public:
+  virtual ~Stream() = default;
+  virtual Match recognise(const Candidate& candidate) const = 0;
+  /// False if the frame cannot be trusted yet.
+  virtual bool take(ByteView frame) = 0;
+  virtual Pdu answer(ByteView request, bool is_fresh) const = 0;
+  /// Forgets everything, since another instrument may be on the port now.
+  virtual void reset() = 0;
+};
+
+/// Turns Modbus requests into one device's exchanges. Its plans must not outlive it.
+class Driver {
+ public:
+  virtual ~Driver() = default;
+  virtual Plan plan(ByteView request) = 0;
+  /// Reads several ranges that come from the same commands. Only the text driver can take more than one.
+  virtual Plan gather(const std::vector<Range>& ranges) { return plan(read_request(ranges.front())); }
+  /// False if nothing in a reply tells this device's from another's.
+  virtual bool replies_name_sender() const { return true; }
+  virtual Stream* stream() { return nullptr; }
+};
+
+}  // namespace rtugate

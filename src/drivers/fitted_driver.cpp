@@ -1,0 +1,135 @@
+#include "drivers/fitted_driver.h"
+
+#include <algorithm>
+
+namespace rtugate {
+namespace {
+
+int tighter(int limit, int other) { return other > 0 ? std::min(limit, other) : limit; }
+
+using Combine = std::function<Pdu(const std::vector<Pdu>&)>;
+
+// Runs the plans one after another. The first exception ends the request, under the client's own function code.
+Plan in_sequence(std::vector<Plan> plans, ByteView request, Combine combine) {
+  const auto answers = std::make_shared<std::vector<Pdu>>();
+  const auto as_asked = [function = request[0]](Pdu refusal) {
+    refusal[0] = function | kExceptionFlag;
+    return refusal;
+  };
+  Plan whole;
+  for (Plan& plan : plans) {
+    if (plan.exchanges.empty()) return answer_at_once(as_asked(plan.answer(0)));
+    for (Exchange& exchange : plan.exchanges) {
+      const auto answer = &exchange == &plan.exchanges.back() ? plan.answer : nullptr;
+      exchange.on_reply = [=, inner = std::move(exchange.on_reply)](ByteView frame) -> std::optional<Pdu> {
+        std::optional<Pdu> result = inner ? inner(frame) : std::nullopt;
+        if (!result && answer) result = answer(0);
+        if (result && is_exception(*result)) return as_asked(*result);
+        if (result) answers->push_back(*result);
+        return std::nullopt;
+      };
+      whole.exchanges.push_back(std::move(exchange));
+    }
+  }
+  whole.answer = [answers, combine = std::move(combine)](std::size_t) { return combine(*answers); };
+  return whole;
+}
+
+class FittedDriver : public Driver {
+ public:
+  FittedDriver(std::unique_ptr<Driver> inner, const Protocol& protocol, const Device& device)
+      : inner_(std::move(inner)),
+        profile_(device.profile ? device.profile : std::make_shared<Profile>()),
+        strict_(device.timing.strict || !protocol.is_modbus),
+        max_read_(tighter(tighter(read_limit(Table::holding), protocol.max_read), profile_->max_registers)),
+        max_write_(tighter(tighter(read_limit(Table::holding), protocol.max_write), profile_->max_registers)) {
+    if (!profile_->offers(function::write_registers)) max_write_ = 1;
+  }
+
+  Plan plan(ByteView request) override {
+    const bool becomes_singles = request[0] == function::write_registers && profile_->offers(function::write_register);
+    if (!profile_->offers(request[0]) && !becomes_singles) return refuse(request, Exception::illegal_function);
+    if (const auto write = parse_write(request)) return plan_write(request, *write);
+    if (const auto range = parse_read(request); range && strict_ && !holds_bits(range->table)) {
+      return plan_read(request, *range);
+    }
+    return inner_->plan(request);
+  }
+
+ private:
+  Plan plan_read(ByteView request, const Range& range) {
+    if (range.count <= max_read_) return inner_->plan(request);
+    const std::vector<Range> pieces = split(range, max_read_, false);
+    std::vector<Plan> plans;
+    plans.reserve(pieces.size());
+    for (const Range& piece : pieces) plans.push_back(inner_->plan(read_request(piece)));
+    return in_sequence(std::move(plans), request, [pieces](const std::vector<Pdu>& answers) {
+      Words values;
+      for (std::size_t n = 0; n < pieces.size(); ++n) {
+        const Words part = parse_read_answer(pieces[n], answers[n]).value();
+        values.insert(values.end(), part.begin(), part.end());
+      }
+      return read_answer(pieces[0].table, values);
+    });
+  }
+
+  Plan plan_write(ByteView request, const Write& write) {
+    if (const auto fault = check(write)) return refuse(request, *fault);
+    if (request[0] != function::write_registers) return inner_->plan(request);
+    std::vector<Plan> plans;
+    for (const Range& piece : split(write.range, max_write_, true)) {
+      const bool as_multiple = max_write_ > 1 && !stands_alone(piece.first);
+      plans.push_back(inner_->plan(write_request({piece, slice(write.values, write.range, piece)}, as_multiple)));
+    }
+    return in_sequence(std::move(plans), request, [done = *write_answer(request)](const auto&) { return done; });
+  }
+
+  std::optional<Exception> check(const Write& write) const {
+    const std::vector<const Point*> points = profile_->points_in(write.range);
+    for (const Point* point : points) {
+      if (point->encoding.bit_count == 0 && !point->writable) return Exception::illegal_address;
+    }
+    for (const Point* point : points) {
+      if (!point->least && !point->most) continue;
+      // Half of a value cannot be checked against its range.
+      if (!write.range.contains(point->range())) return Exception::illegal_address;
+      const double value = decode(point->encoding, slice(write.values, write.range, point->range()));
+      if (!point->allows(value)) return Exception::illegal_value;
+    }
+    return std::nullopt;
+  }
+
+  bool stands_alone(int address) const {
+    const auto points = profile_->points_in({Table::holding, address, 1});
+    return std::any_of(points.begin(), points.end(), [](const Point* point) { return point->single_write; });
+  }
+
+  // Cuts between points where it can, so that a value of two registers is not torn.
+  std::vector<Range> split(const Range& range, int limit, bool for_write) const {
+    std::vector<Range> pieces;
+    for (int first = range.first; first < range.end(); first = pieces.back().end()) {
+      int end = std::min(first + limit, range.end());
+      for (const Point* point : profile_->points_in({range.table, first, end - first})) {
+        if (for_write && point->single_write) end = std::min(end, std::max(point->address, first + 1));
+        if (point->address > first && point->range().end() > end && end < range.end())
+          end = std::min(end, point->address);
+      }
+      pieces.push_back({range.table, first, end - first});
+    }
+    return pieces;
+  }
+
+  std::unique_ptr<Driver> inner_;
+  std::shared_ptr<const Profile> profile_;
+  bool strict_;
+  int max_read_;
+  int max_write_;
+};
+
+}  // namespace
+
+std::unique_ptr<Driver> fitted(std::unique_ptr<Driver> driver, const Protocol& protocol, const Device& device) {
+  return std::make_unique<FittedDriver>(std::move(driver), protocol, device);
+}
+
+}  // namespace rtugate

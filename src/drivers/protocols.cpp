@@ -1,0 +1,40 @@
+#include "drivers/protocols.h"
+
+#include <fmt/core.h>
+
+#include "drivers/fitted_driver.h"
+#include "drivers/modbus/modbus_driver.h"
+#include "drivers/text/text_driver.h"
+
+namespace rtugate {
+
+const std::vector<Protocol>& protocols() {
+  static const std::vector<Protocol> all = {
+      modbus_rtu_protocol(),
+      modbus_ascii_protocol(),
+      text_protocol(),
+  };
+  return all;
+}
+
+const Protocol* find_protocol(std::string_view name) {
+  for (const Protocol& protocol : protocols()) {
+    if (protocol.name == name) return &protocol;
+  }
+  return nullptr;
+}
+
+std::unique_ptr<Driver> make_driver(const Device& device) {
+  const Protocol& protocol = *find_protocol(device.protocol);
+  auto driver = protocol.make(device);
+  const bool needs_fitting = protocol.name != "text" && (device.profile || protocol.max_read > 0);
+  return needs_fitting ? fitted(std::move(driver), protocol, device) : std::move(driver);
+}
+
+std::string instrument_key(const Device& device) {
+  const std::string& family = find_protocol(device.protocol)->family;
+  return fmt::format("{} {} {} {}", family, family == "text" ? device.profile->name : "", number(device.address),
+                     device.serial.baud);
+}
+
+}  // namespace rtugate

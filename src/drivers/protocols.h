@@ -1,0 +1,45 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "drivers/driver.h"
+
+namespace rtugate {
+
+struct ProtocolOption {
+  std::string name;
+  /// The first is the default.
+  Strings choices;
+};
+
+/// What the rest of the gateway needs to know about a wire protocol.
+struct Protocol {
+  std::string name;
+  /// Protocols of one family share their addresses on a line.
+  std::string family;
+  /// Its frames are bytes that need 8 data bits, and not characters.
+  bool is_binary = false;
+  bool is_modbus = false;
+  /// The profile to use when a device names none.
+  std::string default_profile;
+  TimingKeys timing;
+  std::vector<ProtocolOption> options;
+  /// What one request to the driver may hold; larger ones are split for it. 0 for no limit.
+  int max_read = 0;
+  int max_write = 0;
+  std::unique_ptr<Driver> (*make)(const Device&) = nullptr;
+};
+
+const std::vector<Protocol>& protocols();
+/// Null for an unknown name.
+const Protocol* find_protocol(std::string_view name);
+
+/// The device's driver, behind its profile's checks and size limits.
+std::unique_ptr<Driver> make_driver(const Device& device);
+
+/// Equal for the units that lead to one and the same instrument on a line.
+std::string instrument_key(const Device& device);
+
+}  // namespace rtugate

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <list>
+#include <unordered_map>
+#include <vector>
+
+#include "line/job.h"
+
+namespace rtugate {
+
+/// Decides who goes next. Clients take turns, one exchange at a time; a high-priority client goes first but leaves
+/// the others one turn in five; a client's jobs for one instrument keep their order.
+class Arbiter {
+ public:
+  /// When the job's device can take its next frame.
+  using ReadyAt = std::function<Time(const Job&)>;
+
+  struct Choice {
+    JobPtr job;
+    /// The client whose turn it is.
+    ClientId client{};
+    /// With no job: when one becomes ready.
+    Time retry_at = kNever;
+  };
+
+  void add(const JobPtr& job);
+  void remove(const JobPtr& job);
+  /// Takes one client's seat away from a job that others may still wait for.
+  void unseat(const JobPtr& job, ClientId client);
+
+  Choice choose(Time now, const ReadyAt& ready_at) const;
+  /// Call when the chosen job's frame starts.
+  void begin_turn(const Choice& choice);
+  /// Sends the job's clients to the back, behind those that came during its exchange.
+  void end_turn(const Job& job);
+
+  /// Folds other clients' equal reads into `job`, where that keeps their own order. Returns how many.
+  std::size_t share(const JobPtr& job);
+
+  /// Whether a new job of this client for this instrument would have to wait for an earlier one.
+  bool has_waiting(ClientId client, std::size_t station) const;
+  std::vector<JobPtr> jobs_of(ClientId client) const;
+  std::vector<JobPtr> all_jobs() const;
+  std::size_t size() const { return size_; }
+
+ private:
+  struct Seat {
+    ClientId client{};
+    Priority priority{};
+    std::vector<JobPtr> jobs;
+  };
+  using Seats = std::list<Seat>;
+
+  Seats& queue(Priority priority) { return queues_.at(static_cast<std::size_t>(priority)); }
+  Choice first_ready(Priority priority, Time now, const ReadyAt& ready_at) const;
+
+  std::array<Seats, 2> queues_;
+  std::unordered_map<ClientId, Seats::iterator> seats_;
+  std::size_t size_ = 0;
+  int high_in_a_row_ = 0;
+  /// The same for each instrument, since `min_interval` can make its turns far scarcer than the line's.
+  std::unordered_map<std::size_t, int> high_in_a_row_at_;
+};
+
+}  // namespace rtugate

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "base/time.h"
+#include "modbus/pdu.h"
+
+namespace rtugate {
+
+/// The latest answers of one instrument, for `max_age`.
+class Cache {
+ public:
+  struct Hit {
+    Pdu answer;
+    Time sampled;
+  };
+
+  /// An answer for `range` that was sampled at `not_before` or later. `device` tells apart the units that show
+  /// one instrument in different ways.
+  std::optional<Hit> find(std::size_t device, const Range& range, Time not_before) const;
+
+  /// An exception drops what was known of the range.
+  void store(std::size_t device, const Range& range, const Pdu& answer, Time sampled);
+
+  /// Drops everything, and refuses values that were sampled before `now`.
+  void invalidate(Time now);
+
+ private:
+  struct Entry {
+    std::size_t device = 0;
+    Range range;
+    Pdu answer;
+    Time sampled;
+  };
+
+  std::vector<Entry> entries_;
+  Time valid_from_ = kLongAgo;
+};
+
+}  // namespace rtugate

@@ -1,0 +1,56 @@
+#include "line/counters.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace rtugate {
+namespace {
+
+constexpr std::size_t kOutcomesKept = 32;
+constexpr std::size_t kResponseTimesKept = 60;
+constexpr double kLoadSeconds = 3;
+
+template <typename Item>
+void push_bounded(std::vector<Item>& items, Item item, std::size_t most) {
+  if (items.size() == most) items.erase(items.begin());
+  items.push_back(item);
+}
+
+}  // namespace
+
+void DeviceCounters::record(Outcome outcome) {
+  push_bounded(outcomes, outcome, kOutcomesKept);
+  ++(outcome == Outcome::replied ? replies : timeouts);
+  if (outcome == Outcome::garbled) ++garbled;
+  if (outcome == Outcome::foreign) ++foreign;
+  if (outcome == Outcome::mismatched) ++mismatched;
+}
+
+void DeviceCounters::record_reply(Duration response_time, Time now) {
+  record(Outcome::replied);
+  response_time = std::max<Duration>(response_time, 0ms);
+  response_time_sum += response_time;
+  push_bounded(response_milliseconds, static_cast<float>(in_milliseconds(response_time)), kResponseTimesKept);
+  last_reply = now;
+}
+
+void DeviceCounters::record_late_reply(Duration response_time) {
+  ++late;
+  if (std::count(outcomes.begin(), outcomes.end(), Outcome::late) == 0) slowest_late_reply = {};
+  slowest_late_reply = std::max(slowest_late_reply, response_time);
+  const auto failed =
+      std::find_if(outcomes.rbegin(), outcomes.rend(), [](Outcome each) { return each != Outcome::replied; });
+  if (failed != outcomes.rend()) *failed = Outcome::late;
+}
+
+void LoadMeter::add(Duration busy, Time now) {
+  total_ += busy;
+  recent_ = share(now) * kLoadSeconds + kLoadSeconds * -std::expm1(-in_seconds(busy) / kLoadSeconds);
+  updated_ = now;
+}
+
+double LoadMeter::share(Time now) const {
+  return std::min(1.0, recent_ * std::exp(-in_seconds(now - updated_) / kLoadSeconds) / kLoadSeconds);
+}
+
+}  // namespace rtugate

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "base/time.h"
+#include "line/health.h"
+
+namespace rtugate {
+
+/// How one exchange ended. The failures are in rising order of how much they tell.
+enum class Outcome : std::uint8_t { replied, silent, garbled, foreign, mismatched, late };
+
+struct DeviceCounters {
+  std::uint64_t requests = 0;
+  /// Requests that got 0B, and of those the ones that never used the line.
+  std::uint64_t failures = 0, refused_offline = 0;
+  /// Requests that the instrument or its driver answered with an exception.
+  std::uint64_t exceptions = 0;
+  std::uint64_t shared = 0, cached = 0;
+  std::uint64_t replies = 0, timeouts = 0, retries = 0;
+  std::uint64_t garbled = 0, foreign = 0, mismatched = 0, late = 0;
+  Duration response_time_sum{};
+
+  /// The latest ones, oldest first.
+  std::vector<Outcome> outcomes;
+  std::vector<float> response_milliseconds;
+  Duration slowest_late_reply{};
+  int foreign_address = -1;
+  Time last_reply = kLongAgo;
+
+  void record(Outcome outcome);
+  void record_reply(Duration response_time, Time now);
+  /// Corrects the latest outcome too, since that was judged before the reply came.
+  void record_late_reply(Duration response_time);
+};
+
+/// The share of recent time that a line was in use.
+class LoadMeter {
+ public:
+  void add(Duration busy, Time now);
+  double share(Time now) const;
+  Duration total() const { return total_; }
+
+ private:
+  Duration total_{};
+  /// Busy seconds, fading with age.
+  double recent_ = 0;
+  Time updated_ = kLongAgo;
+};
+
+struct LineCounters {
+  std::uint64_t frames_sent = 0, broadcasts = 0;
+  std::uint64_t stray_bytes = 0, foreign_frames = 0, other_master_frames = 0, echoes = 0;
+  /// Requests that got 06, and times that the line was never silent long enough to send.
+  std::uint64_t busy_refusals = 0, jams = 0;
+  std::uint64_t port_losses = 0;
+  Time last_other_master = kLongAgo;
+  LoadMeter load;
+};
+
+struct DeviceStatus {
+  /// An index into the line's devices.
+  std::size_t device = 0;
+  DeviceState state = DeviceState::unknown;
+  DeviceCounters counters;
+};
+
+/// A line at one moment.
+struct LineStatus {
+  bool port_open = false;
+  std::string port_error;
+  bool jammed = false, unannounced_echo = false, missing_echo = false;
+  std::size_t waiting = 0;
+  LineCounters counters;
+  /// Those that are listed or have been asked for.
+  std::vector<DeviceStatus> devices;
+};
+
+}  // namespace rtugate

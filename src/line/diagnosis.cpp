@@ -1,0 +1,125 @@
+#include "line/diagnosis.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.h"
+
+namespace rtugate {
+namespace {
+
+constexpr Duration kSecondMasterRemembered = 60s;
+
+// The failure that tells most, among those common enough not to be chance. Silence tells least: a slow or
+// garbled device misses some requests altogether.
+std::optional<Outcome> telling_failure(const std::vector<Outcome>& outcomes, std::ptrdiff_t failures) {
+  for (const Outcome kind : {Outcome::late, Outcome::mismatched, Outcome::foreign, Outcome::garbled, Outcome::silent}) {
+    const std::ptrdiff_t count = std::count(outcomes.begin(), outcomes.end(), kind);
+    if (count > 0 && count * 5 >= failures) return kind;
+  }
+  return std::nullopt;
+}
+
+Diagnosis diagnose_talker(const Device& device, DeviceState state, const DeviceCounters& counters) {
+  if (state == DeviceState::online) return {};
+  const Outcome last = counters.outcomes.empty() ? Outcome::replied : counters.outcomes.back();
+  if (last == Outcome::foreign) {
+    return {"other-address", fmt::format("The stream comes from address {0}, not {1}. Set \"address: {0}\".",
+                                         counters.foreign_address, number(device.address))};
+  }
+  if (last == Outcome::garbled) {
+    return {"garbled", fmt::format("Bytes arrive but form no valid frame. Check the baud rate and parity (now {}), "
+                                   "and that the profile fits the instrument's stream format.",
+                                   to_string(device.serial))};
+  }
+  return {"no-reply",
+          "No stream arrives. Check that the instrument is set to send continuously, and the wiring; "
+          "A and B may be swapped."};
+}
+
+Diagnosis explain(Outcome failure, const Device& device, const DeviceCounters& counters) {
+  switch (failure) {
+    case Outcome::late: {
+      const double slowest = in_milliseconds(counters.slowest_late_reply);
+      const double timeout = in_milliseconds(device.timing.response_timeout);
+      return {"late", fmt::format("Replies come after the timeout of {}. Set \"response_timeout: {:.0f}ms\".",
+                                  to_string(device.timing.response_timeout),
+                                  std::ceil(std::max(slowest, timeout) * 1.5 / 50) * 50)};
+    }
+    case Outcome::mismatched:
+      return {"mismatch",
+              "Replies are sound but do not fit the request. For a dialect such as 32-bit registers, "
+              "set \"strict: false\"."};
+    case Outcome::foreign:
+      return {"other-address", fmt::format("Replies come from address {}, not {}. Check the address set on the device.",
+                                           counters.foreign_address, number(device.address))};
+    case Outcome::garbled:
+      return {"garbled", fmt::format("Bytes arrive but form no valid frame. Check the baud rate and parity (now {}), "
+                                     "the termination and bias, and that no two devices share an address.",
+                                     to_string(device.serial))};
+    default:
+      return {"no-reply", fmt::format("No reply at all. Check the power, the address ({}), the settings ({}) and the "
+                                      "wiring; A and B may be swapped.",
+                                      number(device.address), to_string(device.serial))};
+  }
+}
+
+}  // namespace
+
+Diagnosis jam_diagnosis() {
+  return {"jammed",
+          "The line never falls silent, so nothing can be sent. Look for a device that streams, a second "
+          "master, missing bias resistors or a stuck driver."};
+}
+
+Diagnosis unannounced_echo_diagnosis() {
+  return {"echo", "The adapter hears its own frames (echo). Set \"echo: true\" on the line."};
+}
+
+Diagnosis missing_echo_diagnosis() {
+  return {"no-echo",
+          "The line has \"echo: true\", but the adapter does not echo, so single writes go unconfirmed. "
+          "Set \"echo: false\"."};
+}
+
+Diagnosis second_master_diagnosis() {
+  return {"second-master",
+          "Another master sends requests on this line. A line can have only one: connect the other "
+          "through the gateway."};
+}
+
+Diagnosis diagnose(const LineStatus& line, Time now) {
+  if (!line.port_open) return {"no-port", line.port_error.empty() ? "The port is not open yet." : line.port_error};
+  if (now < line.counters.last_other_master + kSecondMasterRemembered) return second_master_diagnosis();
+  if (line.jammed) return jam_diagnosis();
+  if (line.unannounced_echo) return unannounced_echo_diagnosis();
+  if (line.missing_echo) return missing_echo_diagnosis();
+  return {};
+}
+
+Diagnosis diagnose(const Device& device, DeviceState state, const DeviceCounters& counters) {
+  if (device.is_talker()) return diagnose_talker(device, state, counters);
+  const std::vector<Outcome>& outcomes = counters.outcomes;
+  const std::ptrdiff_t failures = std::ssize(outcomes) - std::count(outcomes.begin(), outcomes.end(), Outcome::replied);
+  const auto failure = telling_failure(outcomes, failures);
+  const bool last_replied = !outcomes.empty() && outcomes.back() == Outcome::replied;
+  if (!failure || (last_replied && failures * 10 < std::ssize(outcomes))) return {};
+  if (*failure == Outcome::silent && state == DeviceState::online) {
+    return {"unreliable", fmt::format("{} of the last {} frames got no reply. Unless the device was off, it ignores "
+                                      "some registers, needs a longer \"frame_gap\", or has a loose wire.",
+                                      failures, outcomes.size())};
+  }
+  return explain(*failure, device, counters);
+}
+
+Diagnosis diagnose(const Device& device, const DeviceStatus& status, const LineStatus& line, Time now) {
+  Diagnosis own = diagnose(device, status.state, status.counters);
+  Diagnosis shared = diagnose(line, now);
+  // An echo is dealt with, so it does not explain a device's silence.
+  const bool line_explains = !shared.cause.empty() && (own.cause.empty() || shared.cause != "echo");
+  return line_explains ? shared : own;
+}
+
+}  // namespace rtugate

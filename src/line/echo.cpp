@@ -1,0 +1,54 @@
+#include "line/echo.h"
+
+#include <algorithm>
+
+namespace rtugate {
+
+void EchoWatch::forget() {
+  state_ = announced_ ? State::present : State::unknown;
+  heard_ = true;
+  came_too_early_ = false;
+  replies_without_ = 0;
+}
+
+void EchoWatch::frame_sent(const Bytes& frame, bool reply_may_repeat, Time reply_possible_from) {
+  frame_ = frame;
+  heard_ = false;
+  reply_may_repeat_ = reply_may_repeat;
+  reply_possible_from_ = reply_possible_from;
+}
+
+EchoWatch::Verdict EchoWatch::judge(const Candidate& candidate, const Match& as_reply, Time now) {
+  if (heard_) return Verdict::not_echo;
+  const bool copy_is_echo = state_ == State::present || (state_ == State::unknown && !reply_may_repeat_);
+  if (!begins_with(candidate.bytes, frame_)) {
+    const bool may_become_copy = !candidate.silent && begins_with(frame_, candidate.bytes);
+    const bool is_worth_waiting = copy_is_echo || as_reply.kind != Match::Kind::reply;
+    return may_become_copy && is_worth_waiting ? Verdict::maybe_echo : Verdict::not_echo;
+  }
+  const bool could_be_reply = as_reply.kind == Match::Kind::reply || as_reply.kind == Match::Kind::partial;
+  if (copy_is_echo || !could_be_reply) {
+    state_ = State::present;
+  } else if (state_ == State::unknown && now < reply_possible_from_) {
+    came_too_early_ = true;  // Not yet proof: a USB device that only pretends to have a baud rate is as quick.
+  } else {
+    return Verdict::not_echo;
+  }
+  heard_ = true;
+  replies_without_ = 0;
+  return Verdict::echo;
+}
+
+void EchoWatch::reply_accepted(ByteView reply, bool was_clean) {
+  if (heard_ && came_too_early_) state_ = State::present;
+  if (!heard_ && was_clean && !same_bytes(reply, frame_)) {
+    replies_without_ = std::min(replies_without_ + 1, kRepliesToUnlearn);
+    if (!announced_ && (state_ == State::unknown || replies_without_ == kRepliesToUnlearn)) {
+      state_ = State::absent;
+      came_too_early_ = false;
+    }
+  }
+  heard_ = true;
+}
+
+}  // namespace rtugate

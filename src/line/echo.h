@@ -1,0 +1,48 @@
+#pragma once
+
+#include "base/match.h"
+#include "base/time.h"
+
+namespace rtugate {
+
+/// Tells the adapter's echo from a reply. The reply to a single write is a copy of the request, so on a line
+/// that echoes unannounced, only what was learnt from other exchanges keeps a dead device from confirming it.
+class EchoWatch {
+ public:
+  enum class Verdict { not_echo, maybe_echo, echo };
+
+  explicit EchoWatch(bool announced) : announced_(announced) { forget(); }
+
+  /// Another adapter may be on the port now.
+  void forget();
+
+  /// A copy that is complete before `reply_possible_from` cannot have come from a device.
+  void frame_sent(const Bytes& frame, bool reply_may_repeat, Time reply_possible_from);
+
+  /// `as_reply` is what the exchange's recogniser makes of the same bytes.
+  Verdict judge(const Candidate& candidate, const Match& as_reply, Time now);
+
+  /// `was_clean` says that no stray bytes, which might have been a damaged echo, came before it.
+  void reply_accepted(ByteView reply, bool was_clean);
+
+  bool is_due() const { return state_ == State::present && !heard_; }
+  std::size_t frame_size() const { return frame_.size(); }
+  bool is_unannounced() const { return !announced_ && (state_ == State::present || came_too_early_); }
+  /// `echo` is on, yet replies come without one.
+  bool is_missing() const { return announced_ && replies_without_ >= kRepliesToUnlearn; }
+
+ private:
+  enum class State { unknown, absent, present };
+  static constexpr int kRepliesToUnlearn = 3;
+
+  bool announced_;
+  State state_ = State::unknown;
+  Bytes frame_;
+  bool heard_ = true;
+  bool reply_may_repeat_ = false;
+  bool came_too_early_ = false;
+  Time reply_possible_from_ = kLongAgo;
+  int replies_without_ = 0;
+};
+
+}  // namespace rtugate

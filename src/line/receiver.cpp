@@ -1,0 +1,144 @@
+#include "line/receiver.h"
+
+#include <algorithm>
+
+#include "modbus/rtu.h"
+
+namespace rtugate {
+namespace {
+
+constexpr std::size_t kMostOverdue = 8;
+
+}  // namespace
+
+void Receiver::await(const Exchange& exchange, Duration byte_timeout, Time reply_possible_from) {
+  scan(true);
+  echo_.frame_sent(exchange.frame, exchange.reply_may_repeat, reply_possible_from);
+  awaited_ = exchange.expect == Exchange::Expect::nothing ? nullptr : exchange.recognise;
+  byte_timeout_ = byte_timeout;
+  trailer_ = exchange.trailer;
+  clean_ = true;
+  previous_.reset();
+}
+
+void Receiver::follow(Recogniser recogniser, Duration byte_timeout) {
+  awaited_ = std::move(recogniser);
+  byte_timeout_ = byte_timeout;
+  follows_ = true;
+}
+
+void Receiver::time_is_up() {
+  if (std::exchange(out_of_time_, true)) return;
+  timely_ = buffer_.size();
+  scan(false);
+}
+
+void Receiver::stop_awaiting() {
+  awaited_ = nullptr;
+  out_of_time_ = false;
+  timely_ = SIZE_MAX;
+}
+
+void Receiver::expect_late(std::size_t device, Recogniser recogniser, Time asked, Time until) {
+  std::erase_if(overdue_, [&](const Overdue& overdue) { return overdue.device == device; });
+  if (overdue_.size() == kMostOverdue) overdue_.erase(overdue_.begin());
+  overdue_.push_back({device, std::move(recogniser), asked, until});
+  scan(false);
+}
+
+void Receiver::hear(ByteView bytes, Time now) {
+  std::erase_if(overdue_, [&](const Overdue& overdue) { return overdue.until < now; });
+  append(buffer_, bytes);
+  last_byte_ = now;
+  scan(false);
+}
+
+void Receiver::tick(Time now) {
+  if (now >= next_tick()) scan(true);
+}
+
+void Receiver::reset() {
+  if (!follows_) stop_awaiting();
+  buffer_.clear();
+  previous_.reset();
+  trailer_due_.clear();
+  pending_ = Pending::nothing;
+  echo_.forget();
+}
+
+void Receiver::scan(bool silent) {
+  std::size_t at = 0;
+  pending_ = Pending::nothing;
+  while (at < buffer_.size() && pending_ == Pending::nothing) {
+    const ByteView rest = ByteView{buffer_}.subspan(at);
+    if (!trailer_due_.empty() && rest[0] == trailer_due_.front()) {
+      trailer_due_.erase(trailer_due_.begin());
+      ++at;
+      continue;
+    }
+    trailer_due_.clear();
+    const Step result = step({rest, silent, previous_}, at < timely_);
+    pending_ = result.pending;
+    at += result.used;
+  }
+  buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<std::ptrdiff_t>(at));
+  if (out_of_time_) timely_ -= std::min(at, timely_);
+}
+
+Receiver::Step Receiver::step(const Candidate& candidate, bool is_timely) {
+  const ByteView bytes = candidate.bytes;
+  const bool is_open = awaited_ && is_timely;
+  const Match match = is_open ? awaited_(candidate) : match_any_rtu(bytes);
+  // Once the time is up, what merely might be another frame must not hide a reply that began behind it.
+  const bool may_wait = !candidate.silent && !(is_open && out_of_time_);
+  const EchoWatch::Verdict echo = echo_.judge(candidate, match, last_byte_);
+  if (echo == EchoWatch::Verdict::echo) return emit(Heard::Kind::echo, bytes.first(echo_.frame_size()));
+  if (match.kind == Match::Kind::partial && !candidate.silent) return {0, Pending::reply};
+  if (echo == EchoWatch::Verdict::maybe_echo && may_wait) return {0, Pending::other};
+  if (match.kind == Match::Kind::reply) return accept(bytes.first(match.length));
+  if (const auto late = step_overdue(candidate, may_wait)) return *late;
+  if (match.kind == Match::Kind::partial_other && may_wait) return {0, Pending::other};
+  if (match.kind != Match::Kind::foreign && match.kind != Match::Kind::mismatch)
+    return emit(Heard::Kind::stray, bytes.first(1));
+
+  const ByteView frame = bytes.first(match.length);
+  if (is_rtu_request(frame)) return emit(Heard::Kind::other_master, frame);
+  const Step result = emit(match.kind == Match::Kind::foreign ? Heard::Kind::foreign : Heard::Kind::mismatch, frame);
+  heard_.back().sender = match.sender;
+  return result;
+}
+
+std::optional<Receiver::Step> Receiver::step_overdue(const Candidate& candidate, bool may_wait) {
+  for (auto overdue = overdue_.begin(); overdue != overdue_.end(); ++overdue) {
+    const Match match = overdue->recognise(candidate);
+    if (match.kind == Match::Kind::partial && may_wait) return Step{0, Pending::late};
+    if (match.kind != Match::Kind::reply) continue;
+    const Step result = emit(Heard::Kind::late, candidate.bytes.first(match.length));
+    heard_.back().device = overdue->device;
+    heard_.back().asked = overdue->asked;
+    overdue_.erase(overdue);
+    return result;
+  }
+  return std::nullopt;
+}
+
+Receiver::Step Receiver::accept(ByteView reply) {
+  if (!follows_) {
+    echo_.reply_accepted(reply, clean_);
+    stop_awaiting();
+  }
+  trailer_due_ = trailer_;
+  return emit(Heard::Kind::reply, reply);
+}
+
+Receiver::Step Receiver::emit(Heard::Kind kind, ByteView bytes) {
+  const bool is_stray = kind == Heard::Kind::stray;
+  if (!is_stray || heard_.empty() || heard_.back().kind != kind) heard_.push_back({.kind = kind});
+  append(heard_.back().bytes, bytes);
+  heard_.back().at = last_byte_;
+  clean_ &= !is_stray;
+  previous_ = kind == Heard::Kind::echo ? std::nullopt : std::optional{bytes.back()};
+  return {bytes.size()};
+}
+
+}  // namespace rtugate

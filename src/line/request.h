@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/time.h"
+#include "modbus/pdu.h"
+
+namespace rtugate {
+
+/// One connection, or the gateway's own polling. Never used again once it is gone.
+enum class ClientId : std::uint64_t {};
+/// Tells one client's requests apart.
+enum class Ticket : std::uint64_t {};
+
+enum class Priority { normal, high };
+
+/// In place of a device's index.
+inline constexpr std::size_t kBroadcast = SIZE_MAX;
+
+struct Request {
+  ClientId client{};
+  Ticket ticket{};
+  Priority priority = Priority::normal;
+  /// For the traffic log.
+  std::shared_ptr<const std::string> client_name;
+  /// An index into the line's devices.
+  std::size_t device = 0;
+  Pdu pdu;
+  /// If not empty, `pdu` reads the first of these, and all are read together.
+  std::vector<Range> gathered;
+  /// Only the device will do, not a remembered value.
+  bool fresh = false;
+  /// It is answered 06 unless started by then.
+  Time start_by = kNever;
+};
+
+struct Answer {
+  ClientId client{};
+  Ticket ticket{};
+  Pdu pdu;
+  /// The answers for the gathered ranges after the first, unless the whole request failed.
+  std::vector<Pdu> more;
+  /// The values are no older than this.
+  Time sampled = kLongAgo;
+};
+
+}  // namespace rtugate

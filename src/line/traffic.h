@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "line/receiver.h"
+
+namespace rtugate {
+
+/// One frame, or one run of stray bytes, for whoever watches the line.
+struct Traffic {
+  /// Nothing for a frame that the gateway sent.
+  std::optional<Heard::Kind> heard;
+  /// The start of a frame sent, the end of one heard.
+  Time at;
+  /// The silence before it; for bytes heard, worked out from their wire time.
+  Duration gap{};
+  Bytes bytes;
+  /// Whom it concerns, if known.
+  const Device* device = nullptr;
+  std::shared_ptr<const std::string> client;
+};
+
+/// Runs on the line's own time, so it must be quick.
+using TrafficSink = std::function<void(Traffic)>;
+
+}  // namespace rtugate

@@ -1,0 +1,47 @@
+#include "modbus/ascii.h"
+
+#include "modbus/checksum.h"
+#include "modbus/lengths.h"
+
+namespace rtugate {
+namespace {
+
+constexpr std::size_t kMostAsciiDigits = 2 * (kLongestPdu + 2);
+
+}  // namespace
+
+Bytes ascii_frame(Address address, ByteView pdu) {
+  Bytes body{number(address)};
+  append(body, pdu);
+  body.push_back(negated_sum8(body));
+  return bytes_of(":" + to_hex(body, "") + "\r\n");
+}
+
+std::optional<AsciiContent> parse_ascii_frame(ByteView frame) {
+  const std::string_view text = text_of(frame);
+  if (text.size() < 9 || text.size() % 2 == 0 || text[0] != ':' || !text.ends_with("\r\n")) return std::nullopt;
+  Bytes body;
+  for (std::size_t at = 1; at + 2 < frame.size(); at += 2) {
+    const int high = hex_digit(frame[at]);
+    const int low = hex_digit(frame[at + 1]);
+    if (high < 0 || low < 0) return std::nullopt;
+    body.push_back(low_byte(high * 16 + low));
+  }
+  if (sum8(body) != 0 || 2 * body.size() > kMostAsciiDigits) return std::nullopt;
+  return AsciiContent{Address{body[0]}, {body.begin() + 1, body.end() - 1}};
+}
+
+Match match_ascii_reply(const Candidate& candidate, Address address, ByteView request, bool strict) {
+  const ByteView bytes = candidate.bytes;
+  if (bytes[0] != ':') return {};
+  std::size_t end = 1;
+  while (end < bytes.size() && hex_digit(bytes[end]) >= 0) ++end;
+  if (end > kMostAsciiDigits + 1 || (end < bytes.size() && bytes[end] != '\r')) return {};
+  if (bytes.size() < end + 2) return {Match::Kind::partial};
+  const auto content = parse_ascii_frame(bytes.first(end + 2));
+  if (!content) return {};
+  if (content->address != address) return {Match::Kind::foreign, end + 2, number(content->address)};
+  return {reply_fits(request, content->pdu, strict) ? Match::Kind::reply : Match::Kind::mismatch, end + 2};
+}
+
+}  // namespace rtugate

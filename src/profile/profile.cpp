@@ -1,0 +1,51 @@
+#include "profile/profile.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace rtugate {
+
+bool Point::allows(double value) const {
+  return std::isfinite(value) && (!least || value >= *least || nearly_equal(value, *least)) &&
+         (!most || value <= *most || nearly_equal(value, *most));
+}
+
+bool Point::is_valid(const Words& words) const {
+  if (encoding.type == PointType::string) return true;
+  const double raw = decode_raw(encoding, words);
+  return std::isfinite(raw) && std::count(invalid.begin(), invalid.end(), raw) == 0;
+}
+
+const Point* Profile::point(std::string_view point_name) const {
+  const auto found = std::find_if(points.begin(), points.end(), [&](const Point& p) { return p.name == point_name; });
+  return found == points.end() ? nullptr : &*found;
+}
+
+Strings Profile::point_names() const {
+  Strings names;
+  for (const Point& each : points) names.push_back(each.name);
+  return names;
+}
+
+std::vector<const Point*> Profile::points_in(const Range& range) const {
+  std::vector<const Point*> inside;
+  for (const Point& each : points) {
+    if (each.range().overlaps(range)) inside.push_back(&each);
+  }
+  return inside;
+}
+
+std::vector<std::size_t> Profile::commands_for(const Range& range) const {
+  std::vector<std::size_t> needed;
+  for (const Point* each : points_in(range)) {
+    const auto command = each->text.read;
+    if (command && std::count(needed.begin(), needed.end(), *command) == 0) needed.push_back(*command);
+  }
+  return needed;
+}
+
+bool Profile::offers(std::uint8_t function) const {
+  return functions.empty() || std::count(functions.begin(), functions.end(), function) > 0;
+}
+
+}  // namespace rtugate

@@ -1,0 +1,70 @@
+#include "server/event_loop.h"
+
+#include <boost/asio/executor_work_guard.hpp>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/post.hpp>
+#include <boost/asio/signal_set.hpp>
+#include <boost/asio/steady_timer.hpp>
+
+namespace rtugate {
+
+struct EventLoop::State {
+  boost::asio::io_context context{1};
+  boost::asio::signal_set signals{context};
+  std::function<void(int)> signal_handler;
+
+  void await_signal() {
+    signals.async_wait([this](const boost::system::error_code& error, int number) {
+      if (error) return;
+      await_signal();
+      signal_handler(number);
+    });
+  }
+};
+
+EventLoop::EventLoop() : state_(std::make_unique<State>()) {}
+
+EventLoop::~EventLoop() = default;
+
+void EventLoop::run() {
+  const auto keep_running = boost::asio::make_work_guard(state_->context);
+  state_->context.run();
+}
+
+void EventLoop::stop() { state_->context.stop(); }
+
+void EventLoop::post(std::function<void()> task) { boost::asio::post(state_->context, std::move(task)); }
+
+void EventLoop::on_signals(const std::vector<int>& numbers, std::function<void(int)> handler) {
+  for (const int number : numbers) state_->signals.add(number);
+  state_->signal_handler = std::move(handler);
+  state_->await_signal();
+}
+
+boost::asio::io_context& EventLoop::context() { return state_->context; }
+
+struct Alarm::State {
+  State(EventLoop& loop, std::function<void()> what) : timer(loop.context()), task(std::move(what)) {}
+
+  boost::asio::steady_timer timer;
+  std::function<void()> task;
+  Time due = kNever;
+};
+
+Alarm::Alarm(EventLoop& loop, std::function<void()> task) : state_(std::make_shared<State>(loop, std::move(task))) {}
+
+Alarm::~Alarm() = default;
+
+void Alarm::set(Time time) {
+  if (std::exchange(state_->due, time) == time) return;
+  state_->timer.expires_at(time);
+  if (time == kNever) return;
+  state_->timer.async_wait([weak = std::weak_ptr{state_}, time](const boost::system::error_code& error) {
+    const auto state = weak.lock();
+    if (error || !state || state->due != time) return;
+    state->due = kNever;
+    state->task();
+  });
+}
+
+}  // namespace rtugate

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "base/time.h"
+
+namespace boost::asio {
+class io_context;
+}
+
+namespace rtugate {
+
+/// The one Asio loop, for those who should not pay for Asio's headers.
+class EventLoop {
+ public:
+  EventLoop();
+  ~EventLoop();
+
+  /// Until `stop`.
+  void run();
+  void stop();
+  /// From any thread.
+  void post(std::function<void()> task);
+  /// From now on these signals go to `handler`, inside the loop.
+  void on_signals(const std::vector<int>& numbers, std::function<void(int)> handler);
+  boost::asio::io_context& context();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// Runs a task inside the loop at a set time.
+class Alarm {
+ public:
+  Alarm(EventLoop& loop, std::function<void()> task);
+  ~Alarm();
+
+  /// Replaces the earlier time; `kNever` turns it off.
+  void set(Time time);
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+}  // namespace rtugate
