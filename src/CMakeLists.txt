@@ -15,7 +15,8 @@ add_folder(line rtugate_drivers)
 add_folder(serial rtugate_line)
 add_folder(config rtugate_line PkgConfig::yaml)
 add_folder(server rtugate_config)
-add_folder(app rtugate_server rtugate_serial spdlog::spdlog)
+add_folder(simulator rtugate_modbus)
+add_folder(app rtugate_server rtugate_serial rtugate_simulator spdlog::spdlog)
 
 embed_files(rtugate_config embedded_profiles "config/profiles/*.yaml")
 

@@ -17,4 +17,11 @@ Exit report(Exit code, const std::string& message);
 Exit run_command(const std::string& config_path);
 Exit check_command(const std::string& config_path);
 
+struct DemoOptions {
+  std::string listen = "127.0.0.1:1502";
+};
+Exit demo_command(const DemoOptions& options);
+/// With no folder, a fixed one among the temporary files.
+Exit simulate_command(const std::string& chosen_folder);
+
 }  // namespace rtugate

@@ -24,6 +24,18 @@ Exit run_program(int argc, char** argv) {
   with_config(app.add_subcommand("check", "Report every mistake in a configuration"))->callback([&] {
     result = check_command(config);
   });
+  DemoOptions demo;
+  CLI::App* demo_app = app.add_subcommand("demo", "Run the gateway in front of simulated instruments");
+  demo_app->add_option("--listen", demo.listen, "Where to serve Modbus TCP")
+      ->type_name("ADDRESS:PORT")
+      ->capture_default_str();
+  demo_app->callback([&] { result = demo_command(demo); });
+  std::string folder;
+  CLI::App* simulate = app.add_subcommand("simulate", "Offer simulated serial lines, for a gateway of your own");
+  simulate
+      ->add_option("--folder", folder, "Where the ports and a configuration appear (default /tmp/rtugate-simulator)")
+      ->type_name("DIR");
+  simulate->callback([&] { result = simulate_command(folder); });
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

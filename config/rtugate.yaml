@@ -1,0 +1,30 @@
+# rtugate's configuration. After a change, "rtugate check" reports every mistake.
+# A commented value is the default unless it says "example". All keys are in docs/configuration.md.
+
+server:
+  listen: ["0.0.0.0:502"]
+  # max_clients: 256
+  # max_wait: 3s                # a request that has not started by then gets exception 06
+
+# With this list, addresses that match no rule are refused. The first match wins. (example)
+# clients:
+#   - {from: 192.0.2.10, priority: high}
+#   - {from: 192.0.2.0/24, access: read-only}
+
+lines:
+  # Without "units" and "devices", units 1 to 247 pass straight through as Modbus RTU.
+  - name: cabinet
+    port: /dev/ttyUSB0          # a name from /dev/serial/by-id survives replugging
+    baud: 9600
+    format: 8N1                 # 7 or 8 data bits; N, E or O; 1 or 2 stop bits
+    # response_timeout: 500ms
+    # retries: 1                # for reads; a write is never sent twice
+    # echo: false               # true if the adapter hears what it sends
+    # broadcast: false          # true sends writes for unit 0 to every device
+
+    # To map units to addresses, or for other protocols, list what is on the line. (example)
+    # units: [20-31]
+    # devices:
+    #   - {unit: 1, name: meter}
+    #   - {unit: 2, address: 1, protocol: modbus-ascii, baud: 1200, format: 7E1}
+    #   - {unit: 10, name: scale, address: 5, profile: f331-uni}

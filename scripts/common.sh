@@ -1,0 +1,49 @@
+# shellcheck shell=bash
+# Shared by the scripts: the packages that each job needs, and the build.
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 1
+
+boost_package() {
+  # Debian 12's default Boost is too old, and 1.81 stands beside it.
+  if grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then echo libboost1.81-dev; else echo libboost-dev; fi
+}
+
+# shellcheck disable=SC2034
+BUILD_PACKAGES=(g++ cmake ninja-build pkg-config libmodbus-dev libspdlog-dev libyaml-cpp-dev libcli11-dev
+  "$(boost_package)")
+# shellcheck disable=SC2034
+TEST_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev mbpoll python3-pymodbus python3-serial-asyncio)
+
+as_root() {
+  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# Installs those of the named packages that are missing.
+need() {
+  local missing=() package
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian, so make sure of these yourself: $*" >&2
+    return
+  fi
+  for package; do
+    dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+  done
+  [ ${#missing[@]} = 0 ] && return
+  echo "Installing ${missing[*]}"
+  as_root apt-get update -qq
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# One compiler for each core, unless memory is short, as on a Pi.
+jobs_that_fit() {
+  awk -v cores="$(nproc)" '/MemTotal/ { n = int($2 / 900000); print n < 1 ? 1 : n < cores ? n : cores }' /proc/meminfo
+}
+
+# build FOLDER TARGET [CMAKE OPTION...]
+build() {
+  local folder=$1 target=$2 generator=(-G Ninja)
+  shift 2
+  [ -f "$folder/CMakeCache.txt" ] && generator=()
+  cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING "$@" >/dev/null
+  cmake --build "$folder" --target "$target" --parallel "$(jobs_that_fit)"
+}

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "base/ip.h"
+#include "base/result.h"
+#include "base/time.h"
+#include "modbus/pdu.h"
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier): libmodbus's own name
+struct _modbus;
+
+namespace rtugate {
+
+/// A Modbus TCP client, by libmodbus.
+class ModbusClient {
+ public:
+  static Result<ModbusClient> connect(const Endpoint& gateway, Duration timeout);
+
+  Result<Words> read(Unit unit, const Range& range);
+  /// Function 05 or 06 for one value, else 0F or 10.
+  std::optional<Failure> write(Unit unit, const Write& write);
+  /// The exception behind the last failure, if it was one.
+  std::optional<Exception> exception() const { return exception_; }
+
+ private:
+  Failure last_failure();
+
+  std::shared_ptr<_modbus> context_;
+  std::optional<Exception> exception_;
+};
+
+}  // namespace rtugate

@@ -1,0 +1,34 @@
+find_package(GTest REQUIRED)
+find_library(RAPIDCHECK rapidcheck REQUIRED)
+include(GoogleTest)
+
+# What tests and the benchmark both use to start the program and talk to it.
+file(GLOB harness CONFIGURE_DEPENDS harness/*.cpp)
+add_library(harness STATIC ${harness})
+target_include_directories(harness PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(harness PUBLIC rtugate_simulator rtugate_config)
+# Under an emulator the program has to be started through it as well.
+list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
+target_compile_definitions(harness PUBLIC
+  RTUGATE_PROGRAM="${PROJECT_BINARY_DIR}/rtugate" RTUGATE_EMULATOR="${emulator}" RTUGATE_SOURCE="${PROJECT_SOURCE_DIR}")
+
+add_executable(rtugate_tests)
+target_link_libraries(rtugate_tests PRIVATE GTest::gtest_main GTest::gmock ${RAPIDCHECK} harness rtugate_app)
+add_dependencies(rtugate_tests rtugate)
+
+# Each group of folders compiles as one unit, unoptimised: the time goes into compiling tests, not running them.
+function(add_tests name)
+  list(TRANSFORM ARGN APPEND "/*.cpp")
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  add_library(tests_${name} OBJECT ${sources})
+  target_compile_options(tests_${name} PRIVATE -O0)
+  target_link_libraries(tests_${name} PRIVATE harness rtugate_app GTest::gmock)
+  target_link_libraries(rtugate_tests PRIVATE tests_${name})
+endfunction()
+
+add_tests(frames support base modbus profile)
+add_tests(line drivers line)
+add_tests(config config server serial)
+add_tests(app app)
+
+gtest_discover_tests(rtugate_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)

@@ -1,0 +1,102 @@
+#include "support/fake_line.h"
+
+namespace rtugate {
+
+FakeLine::FakeLine(const std::string& keys, bool is_real_port)
+    : line_(config_from("lines: [{port: /dev/fake, " + keys + "}]").lines[0].setup),
+      last_{.serial = line_.setup().serial} {
+  line_.port_opened(now_, is_real_port);
+}
+
+std::size_t FakeLine::index_of(Unit unit) const {
+  const std::vector<Device>& devices = line_.setup().devices;
+  const auto found =
+      std::find_if(devices.begin(), devices.end(), [&](const Device& each) { return each.unit == unit; });
+  return found == devices.end() ? kBroadcast : static_cast<std::size_t>(found - devices.begin());
+}
+
+FakeLine::Asked FakeLine::ask(Unit unit, const Pdu& pdu, const Asking& how) {
+  const Ticket ticket{++tickets_};
+  line_.submit({.client = ClientId{static_cast<std::uint64_t>(how.client)},
+                .ticket = ticket,
+                .priority = how.priority,
+                .device = index_of(unit),
+                .pdu = pdu,
+                .start_by = now_ + how.max_wait},
+               now_);
+  collect();
+  return {this, ticket};
+}
+
+Pdu FakeLine::Asked::answer() const {
+  line->run_until(line->now_ + 2min, [&] { return is_answered(); });
+  return is_answered() ? line->answers_.at(ticket) : Pdu{};
+}
+
+FakeLine::Frame FakeLine::next_frame() {
+  run_until(now_ + 2min, [&] { return !sent_.empty(); });
+  if (sent_.empty()) return {};
+  Frame frame = sent_.front();
+  sent_.pop_front();
+  return frame;
+}
+
+FakeLine::Frame FakeLine::expect_sent(const Bytes& frame) {
+  Frame seen = next_frame();
+  EXPECT_EQ(to_hex(seen.bytes), to_hex(frame)) << "as text: " << spelled(seen.bytes) << " for " << spelled(frame);
+  return seen;
+}
+
+void FakeLine::device_sends(const Bytes& bytes, const Sending& how) {
+  Time start = std::max(wire_free_ + how.after, now_);
+  for (std::size_t first = 0; first < bytes.size(); first += how.burst) {
+    const ByteView burst = ByteView{bytes}.subspan(first, std::min(how.burst, bytes.size() - first));
+    run_until(start + last_.serial.wire_time(burst.size()), [] { return false; });
+    line_.hear(burst, now_);
+    wire_free_ = now_;
+    start = now_ + how.pause;
+  }
+  collect();
+}
+
+void FakeLine::adapter_echoes() {
+  run_until(wire_free_, [] { return false; });
+  line_.hear(last_.bytes, now_);
+  collect();
+}
+
+void FakeLine::exchange(std::string_view request, std::string_view reply) {
+  expect_sent(text(request));
+  device_sends(text(reply));
+}
+
+DeviceStatus FakeLine::device(Unit unit) const {
+  for (const DeviceStatus& status : line_.status(now_).devices) {
+    if (status.device == index_of(unit)) return status;
+  }
+  return {};
+}
+
+void FakeLine::run_until(Time limit, const std::function<bool()>& done) {
+  while (!done()) {
+    if (auto transmission = line_.advance(now_)) {
+      last_ = {transmission->frame, now_, now_ - wire_free_, transmission->serial};
+      sent_.push_back(last_);
+      wire_free_ = now_ + last_.serial.wire_time(last_.bytes.size());
+      line_.sent(wire_free_);
+    }
+    collect();
+    if (done() || now_ >= limit) return;
+    const Time wake = line_.next_wake(now_);
+    if (wake <= now_) throw std::logic_error("the line would spin");
+    now_ = std::min(wake, limit);
+  }
+}
+
+void FakeLine::collect() {
+  for (Answer& answer : line_.take_answers())
+    EXPECT_TRUE(answers_.emplace(answer.ticket, answer.pdu).second) << "answered twice";
+  for (const Notice& notice : line_.take_notices()) log_ += notice.text + "\n";
+}
+
+}  // namespace rtugate

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "line/line.h"
+#include "support/helpers.h"
+
+namespace rtugate {
+
+/// The real logic of a line on a fake clock, which jumps from one event to the next.
+class FakeLine {
+ public:
+  struct Asking {
+    int client = 1;
+    Priority priority = Priority::normal;
+    Duration max_wait = 60s;
+  };
+  struct Sending {
+    /// From the end of what was last on the wire to the first bit.
+    Duration after = 5ms;
+    /// Bytes arrive this many at a time, with `pause` between.
+    std::size_t burst = 1000;
+    Duration pause{};
+  };
+  struct Frame {
+    Bytes bytes;
+    Time at;
+    Duration gap;
+    SerialSettings serial;
+  };
+  struct Asked {
+    FakeLine* line;
+    Ticket ticket;
+
+    /// Lets time pass until it is there. Empty if it never comes.
+    Pdu answer() const;
+    bool is_answered() const { return line->answers_.contains(ticket); }
+  };
+
+  /// `keys` are those of a line in the configuration, but for `port`.
+  explicit FakeLine(const std::string& keys, bool is_real_port = false);
+
+  Asked ask(Unit unit, const Pdu& pdu, const Asking& how);
+  Asked ask(Unit unit, std::string_view pdu, const Asking& how) { return ask(unit, hex(pdu), how); }
+  Asked ask(Unit unit, std::string_view pdu) { return ask(unit, pdu, Asking{}); }
+
+  /// Lets time pass until a frame is sent. Its bytes are empty if none ever is.
+  Frame next_frame();
+  Frame expect_sent(const Bytes& frame);
+  /// RTU, without the CRC.
+  Frame expect_sent(std::string_view frame) { return expect_sent(rtu(frame)); }
+  void expect_nothing_sent() { EXPECT_EQ(to_hex(next_frame().bytes), ""); }
+
+  /// Lets time pass until the bytes have arrived.
+  void device_sends(const Bytes& bytes, const Sending& how);
+  void device_sends(const Bytes& bytes) { device_sends(bytes, Sending{}); }
+  void device_sends(std::string_view frame, const Sending& how) { device_sends(rtu(frame), how); }
+  void device_sends(std::string_view frame) { device_sends(rtu(frame)); }
+  /// The last frame comes back as it ends.
+  void adapter_echoes();
+  /// Expects one text frame and replies with another.
+  void exchange(std::string_view request, std::string_view reply);
+
+  void pass(Duration time) {
+    run_until(now_ + time, [] { return false; });
+  }
+  Time now() const { return now_; }
+  Line& logic() { return line_; }
+  DeviceStatus device(Unit unit) const;
+  const std::string& log() const { return log_; }
+
+ private:
+  std::size_t index_of(Unit unit) const;
+  void run_until(Time limit, const std::function<bool()>& done);
+  void collect();
+
+  Line line_;
+  Time now_ = Time{} + 1h;
+  Time wire_free_ = now_;
+  Frame last_;
+  std::deque<Frame> sent_;
+  std::map<Ticket, Pdu> answers_;
+  std::uint64_t tickets_ = 0;
+  std::string log_;
+};
+
+}  // namespace rtugate
