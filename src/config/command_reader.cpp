@@ -8,7 +8,7 @@ namespace rtugate {
 namespace {
 
 std::string read_wrapper(const Value& value) {
-  const std::string wrapper = value.text().value_or("{body}");
+  std::string wrapper = value.text().value_or("{body}");
   if (wrapper.find("{body}") != std::string::npos) return wrapper;
   value.reject("put {body} where each command's own part goes");
   return "{body}";

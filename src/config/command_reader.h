@@ -29,7 +29,8 @@ class CommandBook {
 
  private:
   std::optional<std::size_t> build(const Value& definition, const Constants& with);
-  std::optional<Template> shape(const Value& body, const std::string& wrapper, const Constants& with, bool in_stream);
+  static std::optional<Template> shape(const Value& body, const std::string& wrapper, const Constants& with,
+                                       bool in_stream);
   bool add_replies(Command& command, const Value& replies, const Value& own_errors, const Constants& with);
 
   Profile& profile_;

@@ -159,7 +159,9 @@ void Line::raise_guard(const Flight& flight) {
   const Job& job = *flight.job;
   const Exchange& exchange = job.exchange();
   if (exchange.expect == Exchange::Expect::nothing) return;
-  const Time until = flight.deadline + patience(timing_of(job), exchange);
+  const Timing& timing = timing_of(job);
+  const Time until = flight.last_bit + 2 * patience(timing, exchange) +
+                     serial_of(job).wire_time(std::max<std::size_t>(exchange.reply_size, 1)) + timing.frame_gap;
   stations_.guard_of(job) = {until, &job};
   receiver_.expect_late(job.request.device, exchange.recognise, flight.last_bit, until + kLateRepliesNoticed);
 }

@@ -16,10 +16,6 @@ Clients::Clients(EventLoop& loop, Router& router, std::function<void(const Notic
   });
 }
 
-Clients::~Clients() {
-  for (const auto& connection : all()) connection->close();
-}
-
 void Clients::configure(std::shared_ptr<const Config> config) {
   config_ = std::move(config);
   for (const auto& connection : all()) {

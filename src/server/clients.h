@@ -27,7 +27,6 @@ struct ClientCounters {
 class Clients {
  public:
   Clients(EventLoop& loop, Router& router, std::function<void(const Notice&)> notice);
-  ~Clients();
 
   /// Open connections get the new rules, and are closed if those refuse them.
   void configure(std::shared_ptr<const Config> config);

@@ -1,0 +1,134 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/timing.h"
+#include "bench/measures.h"
+
+namespace rtugate::bench {
+namespace {
+
+using simulator::SeenFrame;
+
+// Either gateway in front of one line, with the same timeout and retries.
+class OneLine {
+ public:
+  OneLine(const std::string& mbusd, const simulator::Wiring& wiring, int timeout_ms = 500, int retries = 1) {
+    cabinet_.plug("a", wiring);
+    const int baud = wiring.serial.baud;
+    if (mbusd.empty()) {
+      cabinet_.start(
+          fmt::format("lines: [{{port: $DIR/a, baud: {}, format: 8N2, response_timeout: {}ms, retries: {}}}]\n"
+                      "clients: [{{from: 127.0.0.2, priority: high}}, {{from: 127.0.0.1}}]",
+                      baud, timeout_ms, retries));
+      return;
+    }
+    // mbusd waits two characters by itself, so this is its shortest pause that keeps the silent interval.
+    const double pause = std::ceil(in_milliseconds(resolve({}, wiring.serial).frame_gap - wiring.serial.wire_time(2)));
+    Strings command =
+        split(fmt::format("-d -L - -v 0 -A 127.0.0.1 -P {} -p {} -s {} -m 8N2 -b -C 128 -N {} -R {} -W {}",
+                          cabinet_.port(), cabinet_.path("a"), baud, retries, pause, timeout_ms),
+              ' ');
+    command.insert(command.begin(), mbusd);
+    other_.emplace(command);
+    if (!eventually([&] { return is_listening(cabinet_.port()); }))
+      throw std::runtime_error("mbusd did not start: " + other_->errors());
+  }
+
+  std::vector<SeenFrame> poll(std::vector<Poller>& pollers, Duration time) {
+    bench::poll(cabinet_.port(), pollers, time);
+    return cabinet_.frames("a");
+  }
+
+ private:
+  Cabinet cabinet_;
+  std::optional<Process> other_;
+};
+
+std::vector<int> units_up_to(int last) {
+  std::vector<int> units(static_cast<std::size_t>(last));
+  std::iota(units.begin(), units.end(), 1);
+  return units;
+}
+
+template <int kBaud>
+std::string use_of_one_line(const std::string& mbusd) {
+  std::vector<Poller> pollers = pollers_of(units_up_to(4));
+  const auto frames = OneLine{mbusd, plain_wiring(kBaud, units_up_to(4))}.poll(pollers, 8s);
+  const auto short_gaps = std::count_if(frames.begin(), frames.end(),
+                                        [](const SeenFrame& f) { return f.gap < resolve({}, {kBaud}).frame_gap; });
+  return fmt::format("{:.1f}% of the wire's limit; {} of {} gaps too short", 100 * line_use(frames, kBaud), short_gaps,
+                     frames.size());
+}
+
+std::string dead_devices(const std::string& mbusd) {
+  std::vector<Poller> pollers = pollers_of(units_up_to(6));
+  pollers[4].rest = pollers[5].rest = 50ms;
+  const auto frames = OneLine{mbusd, plain_wiring(19200, units_up_to(4)), 200}.poll(pollers, 64s);
+  Duration healthy{};
+  Duration all{};
+  for (std::size_t n = 1; n < frames.size(); ++n) {
+    if (frames[n - 1].at < frames[0].at + 4s) continue;
+    all += frames[n].at - frames[n - 1].at;
+    if (frames[n - 1].bytes[0] <= 4) healthy += frames[n].at - frames[n - 1].at;
+  }
+  return fmt::format("{:.1f}% of the line is left to the healthy", 100 * in_seconds(healthy) / in_seconds(all));
+}
+
+std::string shared_reads(const std::string& mbusd) {
+  std::vector<Poller> pollers = pollers_of(std::vector(8, 1));
+  const auto frames = OneLine{mbusd, plain_wiring(19200, {1})}.poll(pollers, 8s);
+  double answers = 0;
+  for (const Poller& poller : pollers) answers += static_cast<double>(poller.right.size());
+  return fmt::format("{:.2f} answers for each frame", answers / static_cast<double>(frames.size()));
+}
+
+std::string priority(const std::string& mbusd) {
+  std::vector<Poller> pollers = pollers_of(units_up_to(17));
+  pollers[0].from = "127.0.0.2";
+  pollers[0].rest = 70ms;
+  const auto frames = OneLine{mbusd, plain_wiring(19200, units_up_to(17))}.poll(pollers, 10s);
+  std::vector<double> overtaking;
+  for (const Poller::Served& served : pollers[0].right) {
+    overtaking.push_back(static_cast<double>(std::count_if(frames.begin(), frames.end(), [&](const SeenFrame& frame) {
+      return frame.bytes[0] != 1 && frame.at > served.asked && frame.at < served.answered;
+    })));
+  }
+  return fmt::format("overtaken by {} frames at the median and {} at most, in {} requests", percentile(overtaking, 0.5),
+                     percentile(overtaking, 1), overtaking.size());
+}
+
+std::string late_replies(const std::string& mbusd) {
+  simulator::Wiring wiring = plain_wiring(19200, {1});
+  wiring.fault = [count = 0](simulator::Reply& reply) mutable { reply.delay = ++count % 4 == 0 ? 150ms : 60ms; };
+  std::vector<Poller> pollers(1);
+  for (int address = 0; address < 5; ++address) pollers[0].reads.push_back({1, {Table::holding, address, 1}});
+  OneLine{mbusd, wiring, 100, 0}.poll(pollers, 10s);
+  return fmt::format("{} wrong values, {} right, {} exceptions", pollers[0].wrong, pollers[0].right.size(),
+                     pollers[0].refused);
+}
+
+}  // namespace
+
+double line_use(const std::vector<SeenFrame>& frames, int baud) {
+  const SerialSettings serial{baud, {8, Parity::none, 2}};
+  const double silence = in_seconds(resolve({}, serial).frame_gap);
+  const double limit = in_seconds(serial.wire_time(8 + 25)) + 2 * silence;
+  std::vector<double> gaps;
+  gaps.reserve(frames.size());
+  for (const SeenFrame& frame : frames) gaps.push_back(in_seconds(frame.gap));
+  return limit / (limit + percentile(gaps, 0.5) - silence);
+}
+
+std::vector<Measure> line_measures() {
+  return {{"use-9600", use_of_one_line<9600>, true},
+          {"use-115200", use_of_one_line<115200>, true},
+          {"dead-devices", dead_devices, true},
+          {"shared-reads", shared_reads, true},
+          {"priority", priority, true},
+          {"late-replies", late_replies, true}};
+}
+
+}  // namespace rtugate::bench

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "bench/load.h"
+#include "harness/cabinet.h"
+
+namespace rtugate::bench {
+
+struct Measure {
+  std::string name;
+  /// `mbusd` is the path of that program, to measure it in rtugate's place, or empty.
+  std::string (*take)(const std::string& mbusd);
+  bool suits_mbusd = false;
+  /// It is run only when named.
+  bool is_long = false;
+};
+
+std::vector<Measure> line_measures();
+std::vector<Measure> scale_measures();
+
+/// The share of the wire's limit that ten-register reads reached: their wire time with both silent intervals,
+/// over that plus the median of the extra silence before a request.
+double line_use(const std::vector<simulator::SeenFrame>& frames, int baud);
+
+/// Eight lines at 115200 baud, named 0 to 7, with four devices each: units 1 to 32. Returns their configuration.
+std::string plug_eight_lines(Cabinet& cabinet);
+
+}  // namespace rtugate::bench

@@ -1,0 +1,134 @@
+#include "fuzz/targets.h"
+
+#include <stdexcept>
+
+#include "config/config.h"
+#include "config/profile_shelf.h"
+#include "line/line.h"
+#include "modbus/ascii.h"
+#include "modbus/checksum.h"
+#include "modbus/rtu.h"
+
+namespace rtugate {
+namespace {
+
+void demand(bool holds, const char* rule) {
+  if (!holds) throw std::logic_error(rule);
+}
+
+// Takes a length byte and that many more.
+ByteView take_piece(ByteView& input) {
+  if (input.empty()) return {};
+  const ByteView piece = input.subspan(1, std::min<std::size_t>(input[0], input.size() - 1));
+  input = input.subspan(1 + piece.size());
+  return piece;
+}
+
+void fuzz_config(ByteView input) {
+  std::string yaml{text_of(input)};
+  replace_all(yaml, "/", "_/");  // Keeps "profile" from naming this machine's files.
+  Problems problems;
+  const auto config = parse_config({"fuzz.yaml", yaml}, problems);
+  demand(config || problems.error_count() > 0, "a refusal has a reason");
+  for (std::size_t n = 0; config && n < config->lines.size(); ++n) const Line line{config->lines[n].setup};
+}
+
+void fuzz_tcp(ByteView input) {
+  for (const TcpFraming framing : {TcpFraming::modbus_tcp, TcpFraming::rtu_over_tcp}) {
+    TcpFramer framer{framing};
+    for (ByteView rest = input; !rest.empty();) {
+      framer.feed(take_piece(rest));
+      while (const auto adu = framer.next()) {
+        demand(!adu->pdu.empty() && adu->pdu.size() <= kLongestPdu, "a request has a lawful size");
+        if (const auto write = parse_write(adu->pdu))
+          demand(parse_write(write_request(*write))->values == write->values, "a write survives");
+      }
+      if (rest.size() % 2 == 0) framer.end_by_pause();
+    }
+  }
+}
+
+// A template, a NUL, and bytes that serve as a frame and as a value.
+void fuzz_template(ByteView input) {
+  const std::size_t end = std::min(text_of(input).find('\0'), input.size());
+  const auto shape = parse_template(text_of(input.first(end)));
+  if (!shape) return;
+  const ByteView bytes = input.subspan(std::min(end + 1, input.size()));
+  const TemplateMatch match = match_template(*shape, bytes);
+  demand(match.kind != TemplateMatch::Kind::whole || (match.length > 0 && match.length <= bytes.size()),
+         "a match lies within the bytes");
+  render(*shape, Address{7}, {.text = std::string{text_of(bytes)}});
+  render(*shape, Address{200}, {.number = parse_number(text_of(bytes))});
+}
+
+const std::vector<LineSetup>& every_kind_of_line() {
+  static const std::vector<LineSetup> lines = [] {
+    Strings kinds = {"protocol: modbus-rtu", "protocol: modbus-rtu, strict: false", "protocol: modbus-ascii"};
+    for (const std::string& name : builtin_profile_names()) kinds.push_back("profile: " + name);
+    std::vector<LineSetup> setups;
+    for (const std::string& kind : kinds) {
+      Problems problems;
+      const Source source{"fuzz.yaml", "lines: [{port: /dev/none, baud: 9600, devices: [{unit: 1, " + kind + "}]}]"};
+      setups.push_back(parse_config(source, problems).value().lines[0].setup);
+    }
+    return setups;
+  }();
+  return lines;
+}
+
+// A fuzzer would hardly ever hit on a checksum, so the mode can ask for a right one.
+Bytes sealed(ByteView bytes, int mode) {
+  if (bytes.empty() || bytes.size() > kLongestPdu || mode == 0) return copy_of(bytes);
+  if (mode < 3) return (mode == 1 ? rtu_frame : ascii_frame)(Address{1}, bytes);
+  Bytes frame = copy_of(bytes);
+  if (mode == 3) frame.push_back(sum8(bytes.subspan(1)));
+  if (mode == 4) append(frame, bytes_of(to_hex(Bytes{sum8(bytes)}) + "\r"));
+  if (mode == 5) frame.push_back(xor8(bytes.subspan(1)));
+  return frame;
+}
+
+// The kind of line, the kind of checksum, a request, and what then comes down the wire.
+void fuzz_replies(ByteView input) {
+  if (input.size() < 4) return;
+  Line line{every_kind_of_line()[input[0] % every_kind_of_line().size()]};
+  const int mode = input[1] % 6;
+  input = input.subspan(2);
+  const Pdu request = copy_of(take_piece(input));
+  if (request.empty() || request.size() > kLongestPdu) return;
+  Time now;
+  const auto advance = [&] {
+    if (line.advance(now)) line.sent(now);
+  };
+  line.port_opened(now, false);
+  line.submit({.pdu = request}, now);
+  while (!input.empty()) {
+    now += input[0] % 2 == 0 ? 10ms : 100ms;
+    advance();
+    line.hear(sealed(take_piece(input), mode), now);
+  }
+  line.submit({.pdu = request}, now);
+  for (int steps = 0; line.next_wake(now) != kNever; ++steps) {
+    demand(steps < 10'000, "the line comes to rest");
+    now = std::max(now, line.next_wake(now));
+    advance();
+  }
+  const std::vector<Answer> answers = line.take_answers();
+  demand(answers.size() == 2, "each request has one answer");
+  const auto range = line.setup().devices[0].timing.strict ? parse_read(request) : std::nullopt;
+  for (const Answer& answer : answers) {
+    demand((answer.pdu.at(0) | kExceptionFlag) == (request[0] | kExceptionFlag) && answer.pdu.size() <= kLongestPdu,
+           "an answer fits its request");
+    demand(is_exception(answer.pdu) ? answer.pdu.size() == 2 : !range || parse_read_answer(*range, answer.pdu),
+           "an answer has its size");
+  }
+}
+
+}  // namespace
+
+const std::map<std::string, FuzzTarget>& fuzz_targets() {
+  static const std::map<std::string, FuzzTarget> targets = {
+      {"config", fuzz_config}, {"replies", fuzz_replies}, {"tcp", fuzz_tcp}, {"template", fuzz_template}};
+  return targets;
+}
+
+}  // namespace rtugate

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "base/bytes.h"
+
+namespace rtugate {
+
+/// Feeds one input to a parser. Throws if the result breaks a rule.
+using FuzzTarget = void (*)(ByteView);
+
+const std::map<std::string, FuzzTarget>& fuzz_targets();
+
+}  // namespace rtugate

@@ -1,0 +1,112 @@
+#include "server/session.h"
+
+#include "support/helpers.h"
+
+namespace rtugate {
+
+// A line that holds every request until the test answers it.
+class HeldLine : public LineLink {
+ public:
+  explicit HeldLine(LineSetup setup) : setup_(std::move(setup)) {}
+  const LineSetup& setup() const override { return setup_; }
+  std::vector<Answer> submit(Request request) override {
+    requests.push_back(std::move(request));
+    return {};
+  }
+  void cancel(ClientId /*client*/) override { requests.clear(); }
+  LineStatus status() const override { return {}; }
+
+  std::vector<Request> requests;
+
+ private:
+  LineSetup setup_;
+};
+
+class Sessions : public testing::Test {
+ protected:
+  void open(const Access& access = {}, TcpFraming framing = TcpFraming::modbus_tcp) {
+    const auto config = std::make_shared<Config>(config_from("lines: [{port: /dev/a, baud: 9600, broadcast: true}]"));
+    line = std::make_shared<HeldLine>(config->lines[0].setup);
+    router.configure(config, {line});
+    router.deliver_to([this](ClientId, Ticket ticket, Pdu pdu) { session->answer(ticket, std::move(pdu), now); });
+    session.emplace(router, Asker{.client = ClientId{1}, .access = access}, framing);
+  }
+  void answer(std::size_t index, std::string_view pdu) {
+    router.take({{line->requests.at(index).client, line->requests.at(index).ticket, hex(pdu)}});
+  }
+  Bytes output() const { return copy_of(session->output()); }
+
+  Router router;
+  std::shared_ptr<HeldLine> line;
+  std::optional<Session> session;
+  Time now;
+};
+
+TEST_F(Sessions, AnswersLeaveInTheOrderAskedWithTheClientsOwnIds) {
+  open();
+  session->receive(hex("0007 0000 0002 01 07  0007 0000 0002 FA 07  ABCD 0000 0002 02 07"), now);
+  answer(1, "07 22");
+  EXPECT_THAT(output(), IsEmpty());
+  answer(0, "07 11");
+  EXPECT_EQ(output(), hex("0007 0000 0003 01 07 11  0007 0000 0003 FA 87 0A  ABCD 0000 0003 02 07 22"));
+}
+
+TEST_F(Sessions, AFloodIsHeldBackAndNotDropped) {
+  open();
+  session->receive(hex(joined(Strings(40, "0001 0000 0002 01 07"), "")), now);
+  EXPECT_EQ(line->requests.size(), Session::kMostPipelined);
+  EXPECT_FALSE(session->wants_input());
+  EXPECT_EQ(session->deadline(), kNever);
+  for (std::size_t n = 0; n < 40; ++n) answer(n, "07 00");
+  EXPECT_TRUE(session->wants_input());
+  EXPECT_EQ(session->output().size(), 40 * 9);
+}
+
+TEST_F(Sessions, AClientThatNeverReadsIsHeldBackToo) {
+  open();
+  for (int n = 0; n < 2000 && session->wants_input(); ++n) session->receive(hex("0001 0000 0002 FA 07"), now);
+  EXPECT_LT(session->output().size(), Session::kMostUnsent + 9);
+  session->output_sent(100, now);
+  EXPECT_TRUE(session->wants_input());
+}
+
+TEST_F(Sessions, HalfAFrameHasATimeLimitThatDribblingDoesNotExtend) {
+  open();
+  session->receive(hex("0001 00"), now);
+  session->receive(hex("00"), now + 4s);
+  session->tick(now + 5s - 1ns);
+  EXPECT_FALSE(session->is_over());
+  session->tick(now + 5s);
+  EXPECT_TRUE(session->is_over());
+}
+
+TEST_F(Sessions, RequestsBeforeABrokenHeaderAreStillAnswered) {
+  open();
+  session->receive(hex("0001 0000 0002 01 07  FFFF FFFF FFFF  0002 0000 0002 01 07"), now);
+  answer(0, "07 00");
+  session->output_sent(9, now);
+  EXPECT_TRUE(session->is_over());
+  EXPECT_EQ(line->requests.size(), 1);
+}
+
+TEST_F(Sessions, AReadOnlyClientReachesOnlyWhatChangesNothingOnItsOwnUnits) {
+  open({.read_only = true, .units = 0b11});
+  session->receive(hex("0001 0000 0006 01 06 0000 0001  0002 0000 0006 01 08 0001 0000  0003 0000 0002 01 41"
+                       "0004 0000 0002 02 07  0005 0000 0006 00 06 0000 0001  0006 0000 0006 01 08 000B 0000"),
+                   now);
+  EXPECT_EQ(output(), hex("0001 0000 0003 01 86 01  0002 0000 0003 01 88 01  0003 0000 0003 01 C1 01  0004 0000 0003 "
+                          "02 87 01  0005 0000 0003 00 86 01"));
+  EXPECT_EQ(line->requests.size(), 1);
+}
+
+TEST_F(Sessions, AnRtuClientGetsRtuFramesAndNoAnswerToABroadcast) {
+  open({}, TcpFraming::rtu_over_tcp);
+  session->receive(rtu("00 06 0000 0001"), now);
+  session->receive(rtu("01 41 AA"), now);
+  session->tick(session->deadline());
+  answer(0, "06 0000 0001");
+  answer(1, "41 BB");
+  EXPECT_EQ(output(), rtu("01 41 BB"));
+}
+
+}  // namespace rtugate

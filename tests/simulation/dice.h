@@ -1,0 +1,28 @@
+#pragma once
+
+#include <initializer_list>
+#include <random>
+
+#include "base/time.h"
+
+namespace rtugate::simulation {
+
+/// Avoids the standard distributions, whose results differ between libraries.
+class Dice {
+ public:
+  explicit Dice(std::uint64_t seed) : engine_(seed) {}
+
+  int between(int least, int most) {
+    return least + static_cast<int>(engine_() % static_cast<unsigned>(most - least + 1));
+  }
+  bool percent(int chance) { return between(0, 99) < chance; }
+  Duration up_to(Duration most) { return most * between(0, 1000) / 1000; }
+  int one_of(std::initializer_list<int> choices) {
+    return choices.begin()[between(0, static_cast<int>(choices.size()) - 1)];
+  }
+
+ private:
+  std::mt19937_64 engine_;
+};
+
+}  // namespace rtugate::simulation
