@@ -20,6 +20,16 @@ void wait_until(std::span<pollfd> descriptors, Time deadline) {
   ::ppoll(descriptors.data(), descriptors.size(), deadline == kNever ? nullptr : &timeout, nullptr);
 }
 
+void EarlyRiser::wait_until(std::span<pollfd> descriptors, Time deadline) {
+  constexpr Duration kLongestLead = 150us;
+  const Time alarm = deadline == kNever ? kNever : deadline - lead_;
+  const bool sleeps = Clock::now() < alarm;
+  rtugate::wait_until(descriptors, alarm);
+  const Time now = Clock::now();
+  // These steps balance where one sleep in four still ends late.
+  if (sleeps && now >= alarm) lead_ = std::clamp<Duration>(lead_ + (now > deadline ? 3us : -1us), 0us, kLongestLead);
+}
+
 void demand_exact_sleeps() { ::prctl(PR_SET_TIMERSLACK, 1UL); }
 
 Doorbell::Doorbell() : event_(::eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {

@@ -15,6 +15,16 @@ void wait_until(std::span<pollfd> descriptors, Time deadline);
 /// Keeps the kernel from adding its usual 50 µs to this thread's sleeps.
 void demand_exact_sleeps();
 
+/// Waking from a sleep takes tens of microseconds, which at 115200 baud is a whole percent of the line. This learns
+/// how long it usually takes, and ends a sleep that much early, so that the caller's loop spins through the rest.
+class EarlyRiser {
+ public:
+  void wait_until(std::span<pollfd> descriptors, Time deadline);
+
+ private:
+  Duration lead_ = 30us;
+};
+
 /// Lets one thread end another's `wait_until`.
 class Doorbell {
  public:

@@ -9,7 +9,7 @@
 namespace rtugate {
 namespace {
 
-constexpr Duration kLookForPortEvery = 250ms;
+constexpr Duration kLookForPortEvery = 400ms;
 constexpr Duration kLongestOpeningPause = 4s;
 
 // The first device's come last, so that the port is left right for a talker.
@@ -105,6 +105,7 @@ bool LineRunner::turn() {
     lock.lock();
   }
   Time wake = std::min(line_.next_wake(now), port_ ? kNever : next_opening_);
+  const bool is_in_gap = port_ && !line_.is_exchanging();
   bool done = false;
   if (stopping_ && !line_.is_exchanging()) {
     wake = std::min(wake, line_.settled_at());
@@ -115,7 +116,11 @@ bool LineRunner::turn() {
   if (done) return false;
 
   std::array<pollfd, 2> watched{{{doorbell_.descriptor(), POLLIN, 0}, {port_ ? port_->descriptor() : -1, POLLIN, 0}}};
-  wait_until(watched, wake);
+  if (is_in_gap) {
+    before_sending_.wait_until(watched, wake);
+  } else {
+    wait_until(watched, wake);
+  }
   if (watched[0].revents != 0) doorbell_.clear();
   if ((watched[1].revents & (POLLERR | POLLHUP | POLLNVAL)) != 0) {
     lose_port(port_setup_.path + " is gone; it is opened again as soon as it is back", kLookForPortEvery);
@@ -136,15 +141,20 @@ void LineRunner::try_to_open() {
     next_opening_ = kNever;  // A predecessor may still hold the port.
     return;
   }
+  const bool exists = ::access(port_setup_.path.c_str(), F_OK) == 0;
+  if (std::exchange(is_missing_, !exists) && !exists) {
+    next_opening_ = Clock::now() + kLookForPortEvery;
+    return;
+  }
   auto opened = Port::open(port_setup_, settings_in_use(setup()));
   if (!opened) {
     // Looking for a missing file is free. Opening a port only to refuse it again is not, and toggles its pins.
-    const bool exists = ::access(port_setup_.path.c_str(), F_OK) == 0;
     opening_pause_ =
         exists ? std::clamp(opening_pause_ * 2, kLookForPortEvery, kLongestOpeningPause) : kLookForPortEvery;
     return lose_port(opened.error(), opening_pause_);
   }
   port_ = std::move(*opened);
+  is_missing_ = false;
   opening_pause_ = {};
   const std::scoped_lock lock{mutex_};
   line_.port_opened(Clock::now(), port_->takes_wire_time());

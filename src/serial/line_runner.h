@@ -67,6 +67,8 @@ class LineRunner : public LineLink {
   std::unique_ptr<Port> port_;
   Time next_opening_ = kLongAgo;
   Duration opening_pause_{};
+  bool is_missing_ = false;
+  EarlyRiser before_sending_;
 
   std::atomic<bool> progressed_ = true;
   std::atomic<bool> finished_ = false;

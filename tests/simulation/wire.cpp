@@ -12,15 +12,17 @@ Wire::Wire(const LineSetup& setup, bool echoes, const Time& now, Dice& dice, Led
       dice_(dice),
       ledger_(ledger),
       echoes_(echoes),
-      line_(
-          setup,
-          [this](const Traffic& traffic) {
-            const bool is_sound = is_rtu_frame(traffic.bytes) || parse_ascii_frame(traffic.bytes);
-            if (traffic.heard != Heard::Kind::reply || std::count(genuine_.begin(), genuine_.end(), traffic.bytes) > 0)
-              return;
-            if (!is_sound) throw Violation{"wrong answer: a damaged frame was taken for a reply"};
-            throw ChecksumFooled{};
-          }),
+      line_(setup,
+            [this](const Traffic& traffic) {
+              if (traffic.heard != Heard::Kind::reply) return;
+              // A flipped bit can turn a hex digit into lower case, which changes nothing.
+              const auto ascii = parse_ascii_frame(traffic.bytes);
+              const Bytes frame = ascii ? ascii_frame(ascii->address, ascii->pdu) : traffic.bytes;
+              if (std::count(genuine_.begin(), genuine_.end(), frame) > 0) return;
+              if (!ascii && !is_rtu_frame(frame))
+                throw Violation{"wrong answer: a damaged frame was taken for a reply"};
+              throw ChecksumFooled{};
+            }),
       next_disturbance_(now + dice.up_to(20s)) {
   for (const Device& device : line_.setup().devices)
     instruments_.try_emplace(number(device.address), Instrument{&device, dice.one_of({0, 2, 10, 30})});
