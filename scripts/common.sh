@@ -10,6 +10,7 @@ boost_package() {
 
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(g++ cmake ninja-build pkg-config libmodbus-dev libspdlog-dev libyaml-cpp-dev libcli11-dev
+  nlohmann-json3-dev
   "$(boost_package)")
 # shellcheck disable=SC2034
 TEST_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev mbpoll python3-pymodbus python3-serial-asyncio)

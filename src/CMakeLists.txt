@@ -16,7 +16,7 @@ add_folder(serial rtugate_line)
 add_folder(config rtugate_line PkgConfig::yaml)
 add_folder(server rtugate_config)
 add_folder(simulator rtugate_modbus)
-add_folder(app rtugate_server rtugate_serial rtugate_simulator spdlog::spdlog)
+add_folder(app rtugate_server rtugate_serial rtugate_simulator spdlog::spdlog nlohmann_json::nlohmann_json)
 
 embed_files(rtugate_config embedded_profiles "config/profiles/*.yaml")
 

@@ -1,19 +1,47 @@
 #include <fmt/core.h>
 
 #include "app/commands.h"
+#include "config/examples.h"
+#include "config/profile_shelf.h"
 
 namespace rtugate {
+namespace {
+
+std::string examples_summary(const Source& profile, Problems& problems) {
+  return fmt::format("profile {}: examples passed: {}\n", profile.name, check_profile(profile, problems));
+}
+
+std::string line_summary(const LineConfig& line) {
+  return fmt::format("line {}: {} at {}, {}\n", line.setup.name, line.port.path, to_string(line.setup.serial),
+                     line.takes_the_rest ? "every unit that no other line claims"
+                                         : fmt::format("units: {}", line.setup.devices.size()));
+}
+
+Exit conclude(const std::string& name, const std::string& summary, const Problems& problems) {
+  fmt::print(stderr, "{}", problems.text());
+  if (problems.error_count() > 0) return Exit::usage;
+  fmt::print("{}{} is valid\n", summary, name);
+  return Exit::success;
+}
+
+}  // namespace
 
 Exit check_command(const std::string& config_path) {
-  const auto config = load_or_report(config_path);
-  if (!config) return Exit::usage;
-  for (const LineConfig& line : config->lines) {
-    fmt::print("line {}: {} at {}, {}\n", line.setup.name, line.port.path, to_string(line.setup.serial),
-               line.takes_the_rest ? "every unit that no other line claims"
-                                   : fmt::format("units: {}", line.setup.devices.size()));
-  }
-  fmt::print("{} is valid\n", config_path);
-  return Exit::success;
+  Problems problems;
+  std::vector<Source> profiles;
+  const auto config = load_config(config_path, problems, &profiles);
+  std::string summary;
+  for (const Source& profile : profiles) summary += examples_summary(profile, problems);
+  for (std::size_t n = 0; config && n < config->lines.size(); ++n) summary += line_summary(config->lines[n]);
+  return conclude(config_path, summary, problems);
+}
+
+Exit check_profile_command(const std::string& name) {
+  const auto profile = find_profile(name, "");
+  if (!profile) return report(Exit::usage, fmt::format("{}: {}", name, profile.error()));
+  Problems problems;
+  const std::string summary = examples_summary(*profile, problems);
+  return conclude(name, summary, problems);
 }
 
 }  // namespace rtugate

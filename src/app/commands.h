@@ -17,6 +17,11 @@ Exit report(Exit code, const std::string& message);
 Exit run_command(const std::string& config_path);
 Exit check_command(const std::string& config_path);
 
+Exit check_profile_command(const std::string& name);
+/// Lists the built-in profiles, or prints the one named.
+Exit profiles_command(const std::string& name);
+Exit map_command(const std::string& config_path, const std::string& format);
+
 struct DemoOptions {
   std::string listen = "127.0.0.1:1502";
 };

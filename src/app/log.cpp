@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <csignal>
 #include <cstdlib>
 
 namespace rtugate {
@@ -27,6 +28,7 @@ spdlog::logger& logger() {
 }  // namespace
 
 void start_logging(bool only_warnings) {
+  std::signal(SIGPIPE, SIG_IGN);  // A log reader that goes away must not take the gateway with it.
   logger().set_pattern(logs_to_journal() ? "%v" : "%Y-%m-%d %H:%M:%S.%e %l: %v");
   logger().set_level(only_warnings ? spdlog::level::warn : spdlog::level::info);
 }

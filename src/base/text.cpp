@@ -114,14 +114,18 @@ std::string suggestion(std::string_view word, const Strings& choices) {
   return "use one of: " + joined({choices.begin(), choices.begin() + kMostListed}, ", ") + ", ...";
 }
 
-std::string in_quotes(std::string_view text) {
-  constexpr std::size_t kLongest = 80;
-  std::string shown = "\"";
-  for (const char character : text.substr(0, kLongest)) {
+std::string without_controls(std::string_view text) {
+  std::string shown;
+  for (const char character : text) {
     const std::uint8_t byte = low_byte(character);
     shown += byte < 0x20 || byte == 0x7F ? spelled({&byte, 1}) : std::string(1, character);
   }
-  return shown + (text.size() > kLongest ? "...\"" : "\"");
+  return shown;
+}
+
+std::string in_quotes(std::string_view text) {
+  constexpr std::size_t kLongest = 80;
+  return "\"" + without_controls(text.substr(0, kLongest)) + (text.size() > kLongest ? "...\"" : "\"");
 }
 
 std::string spelled(ByteView bytes) {

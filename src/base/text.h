@@ -31,6 +31,8 @@ std::optional<double> parse_number(std::string_view text);
 /// `did you mean "x"?` when one choice is close to `word`, else a list of the choices.
 std::string suggestion(std::string_view word, const Strings& choices);
 
+/// With control characters spelled out, so that it cannot drive a terminal.
+std::string without_controls(std::string_view text);
 /// Text from a file in quotes, shortened and with control characters spelled out, fit for a message.
 std::string in_quotes(std::string_view text);
 

@@ -32,7 +32,7 @@ std::optional<DeviceRef> Config::find_unit(Unit unit, std::string_view line) con
   return by_default;
 }
 
-std::optional<Config> parse_config(const Source& source, Problems& problems) {
+std::optional<Config> parse_config(const Source& source, Problems& problems, std::vector<Source>* profiles) {
   const std::size_t errors_before = problems.error_count();
   const auto document = parse_document(source, problems);
   if (!document) return std::nullopt;
@@ -43,17 +43,19 @@ std::optional<Config> parse_config(const Source& source, Problems& problems) {
     const std::vector<Value> tied = read_server(top, config);
     read_clients(top["clients"], config);
     UnitClaims claims{tied.size() < config.listeners.size() || tied.empty()};
-    read_lines(top.require("lines", "\"lines:\" and under it \"- {port: /dev/ttyUSB0, baud: 9600}\""), origin, claims,
+    ProfileShelf shelf{origin};
+    read_lines(top.require("lines", "\"lines:\" and under it \"- {port: /dev/ttyUSB0, baud: 9600}\""), shelf, claims,
                config);
+    if (profiles != nullptr) *profiles = shelf.sources();
     for (const Value& line : tied) find_line(line, config);
   }
   if (problems.error_count() > errors_before) return std::nullopt;
   return config;
 }
 
-std::optional<Config> load_config(const std::string& path, Problems& problems) {
+std::optional<Config> load_config(const std::string& path, Problems& problems, std::vector<Source>* profiles) {
   const auto source = read_source(path);
-  if (source) return parse_config(*source, problems);
+  if (source) return parse_config(*source, problems, profiles);
   problems.add(
       {path, {}, fmt::format("cannot read the configuration: {}; name a YAML file with --config", source.error())});
   return std::nullopt;

@@ -57,8 +57,6 @@ struct Config {
   /// If empty, everybody may do everything.
   std::vector<ClientRule> clients;
   std::vector<LineConfig> lines;
-  /// The profile files and built-in profiles in use.
-  std::vector<Source> profiles;
 
   /// Nothing for a client that is refused.
   std::optional<Access> access_for(const IpAddress& client) const;
@@ -67,8 +65,9 @@ struct Config {
   const Device& device(DeviceRef ref) const { return lines[ref.line].setup.devices[ref.device]; }
 };
 
-/// Nothing if `problems` gained an error. Profile files are looked for beside the source.
-std::optional<Config> parse_config(const Source& source, Problems& problems);
-std::optional<Config> load_config(const std::string& path, Problems& problems);
+/// Nothing if `problems` gained an error. Profile files are looked for beside the source. `profiles` gets those that it
+/// names, even if it is refused.
+std::optional<Config> parse_config(const Source& source, Problems& problems, std::vector<Source>* profiles = nullptr);
+std::optional<Config> load_config(const std::string& path, Problems& problems, std::vector<Source>* profiles = nullptr);
 
 }  // namespace rtugate

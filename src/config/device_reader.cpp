@@ -18,37 +18,6 @@ void settle_timing(Device& device, const TimingKeys& own, const DeviceDefaults& 
   if (device.is_talker() && device.timing.max_age == 0ms) device.timing.max_age = kStreamMaxAge;
 }
 
-void check_option_names(const std::vector<Value>& given, const Device& device, const Strings& of_profile) {
-  Strings known = of_profile;
-  for (const auto& option : device.options) known.push_back(option.first);
-  for (const Value& option : given) {
-    if (std::count(known.begin(), known.end(), option.key()) > 0) continue;
-    option.error(fmt::format(
-        "unknown option {} for {}; {}", in_quotes(option.key()), device.label(),
-        known.empty() ? "its protocol and profile have none, so remove it" : suggestion(option.key(), known)));
-  }
-}
-
-void check_address(const Value& where, const Device& device) {
-  if (device.address == Address{0} && find_protocol(device.protocol)->is_modbus) {
-    where.warn("address 0 is the broadcast address, which most devices obey and none answers; set \"address\"");
-  }
-  if (!device.profile || !is_addressed(device)) return;
-  const Profile& profile = *device.profile;
-  const bool fits_frames = std::all_of(profile.commands.begin(), profile.commands.end(), [&](const Command& command) {
-    return std::all_of(command.request.parts.begin(), command.request.parts.end(), [&](const Template::Part& part) {
-      return part.kind != Template::Part::Kind::address || write_field(part.format, {.number = number(device.address)});
-    });
-  });
-  if (number(device.address) < profile.least_address || number(device.address) > profile.most_address) {
-    where.error(fmt::format("address {} is not one that {} can have; set \"address\" to {} to {}",
-                            number(device.address), profile.name, profile.least_address, profile.most_address));
-  } else if (!fits_frames) {
-    where.error(fmt::format("address {} does not fit the frames of {}; set a smaller \"address\"",
-                            number(device.address), profile.name));
-  }
-}
-
 // False if the profile is broken, which has been reported.
 bool settle_profile(Section& keys, Device& device, ProfileShelf& shelf) {
   const auto protocol = read_protocol(keys["protocol"]);
@@ -109,6 +78,41 @@ bool is_addressed(const Device& device) {
   return std::any_of(device.profile->commands.begin(), device.profile->commands.end(), [&](const Command& command) {
     return has_address(command.request) || std::any_of(command.replies.begin(), command.replies.end(), has_address);
   });
+}
+
+bool fits_frames(const Device& device) {
+  const Profile& profile = *device.profile;
+  return std::all_of(profile.commands.begin(), profile.commands.end(), [&](const Command& command) {
+    return std::all_of(command.request.parts.begin(), command.request.parts.end(), [&](const Template::Part& part) {
+      return part.kind != Template::Part::Kind::address || write_field(part.format, {.number = number(device.address)});
+    });
+  });
+}
+
+void check_option_names(const std::vector<Value>& given, const Device& device, const Strings& of_profile) {
+  Strings known = of_profile;
+  for (const auto& option : device.options) known.push_back(option.first);
+  for (const Value& option : given) {
+    if (std::count(known.begin(), known.end(), option.key()) > 0) continue;
+    option.error(fmt::format(
+        "unknown option {} for {}; {}", in_quotes(option.key()), device.label(),
+        known.empty() ? "its protocol and profile have none, so remove it" : suggestion(option.key(), known)));
+  }
+}
+
+void check_address(const Value& where, const Device& device) {
+  if (device.address == Address{0} && find_protocol(device.protocol)->is_modbus) {
+    where.warn("address 0 is the broadcast address, which most devices obey and none answers; set \"address\"");
+  }
+  if (!device.profile || !is_addressed(device)) return;
+  const Profile& profile = *device.profile;
+  if (number(device.address) < profile.least_address || number(device.address) > profile.most_address) {
+    where.error(fmt::format("address {} is not one that {} can have; set \"address\" to {} to {}",
+                            number(device.address), profile.name, profile.least_address, profile.most_address));
+  } else if (!fits_frames(device)) {
+    where.error(fmt::format("address {} does not fit the frames of {}; set a smaller \"address\"",
+                            number(device.address), profile.name));
+  }
 }
 
 std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults, ProfileShelf& shelf) {

@@ -24,6 +24,12 @@ Device passed_through(Unit unit, const DeviceDefaults& defaults, ProfileShelf& s
 /// False for a text instrument whose frames carry no address.
 bool is_addressed(const Device& device);
 
+/// Whether the address can be spelled in every request of the device's profile.
+bool fits_frames(const Device& device);
+void check_address(const Value& where, const Device& device);
+/// Reports the options in `given` that neither the device's protocol nor its profile has.
+void check_option_names(const std::vector<Value>& given, const Device& device, const Strings& of_profile);
+
 /// The choices for the protocol's own options: those in `given`, and the defaults for the rest.
 Options protocol_options(const std::string& protocol, const std::vector<Value>& given);
 

@@ -169,15 +169,13 @@ bool UnitClaims::claim(int unit, const std::string& line, const Value& where) {
   return is_new;
 }
 
-void read_lines(const Value& value, Origin& origin, UnitClaims& claims, Config& config) {
-  ProfileShelf shelf{origin};
+void read_lines(const Value& value, ProfileShelf& shelf, UnitClaims& claims, Config& config) {
   for (const Value& entry : value.list()) {
     if (config.lines.size() == kMostLines) return entry.error("more than 64 lines; run a second gateway for the rest");
     config.lines.push_back(LineReader{entry, claims, shelf, config}.read());
   }
   if (value.is_list() && config.lines.empty())
     value.error("\"lines\" is empty; add \"- {port: /dev/ttyUSB0, baud: 9600}\"");
-  config.profiles = shelf.sources();
 }
 
 std::optional<std::size_t> find_line(const Value& name, const Config& config) {

@@ -22,6 +22,12 @@ Plan answer_at_once(Pdu answer) {
   return {.answer = [answer = std::move(answer)](std::size_t) { return answer; }};
 }
 
+std::optional<Exception> check_register_request(ByteView request) {
+  const bool offered = request[0] == function::read_holding || request[0] == function::write_register ||
+                       request[0] == function::write_registers;
+  return offered ? check_request(request) : Exception::illegal_function;
+}
+
 Plan refuse(ByteView request, Exception exception) { return answer_at_once(exception_for(request, exception)); }
 
 }  // namespace rtugate

@@ -63,6 +63,9 @@ struct Plan {
 Plan answer_at_once(Pdu answer);
 Plan refuse(ByteView request, Exception exception);
 
+/// The exception for anything but a sound request of function 03, 06 or 10.
+std::optional<Exception> check_register_request(ByteView request);
+
 /// What an instrument that talks unasked has said.
 class Stream {
  public:

@@ -49,7 +49,7 @@ class FittedDriver : public Driver {
   Plan plan(ByteView request) override {
     const bool becomes_singles = request[0] == function::write_registers && profile_->offers(function::write_register);
     if (!profile_->offers(request[0]) && !becomes_singles) return refuse(request, Exception::illegal_function);
-    if (const auto write = parse_write(request)) return plan_write(request, *write);
+    if (const auto write = parse_write(request)) return with_write_delay(plan_write(request, *write));
     if (const auto range = parse_read(request); range && strict_ && !holds_bits(range->table)) {
       return plan_read(request, *range);
     }
@@ -71,6 +71,13 @@ class FittedDriver : public Driver {
       }
       return read_answer(pieces[0].table, values);
     });
+  }
+
+  Plan with_write_delay(Plan plan) const {
+    for (Exchange& exchange : plan.exchanges) {
+      if (exchange.changes_state) exchange.response_delay = std::max(exchange.response_delay, profile_->write_delay);
+    }
+    return plan;
   }
 
   Plan plan_write(ByteView request, const Write& write) {

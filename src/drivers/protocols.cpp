@@ -2,17 +2,19 @@
 
 #include <fmt/core.h>
 
+#include "drivers/conotec/conotec_driver.h"
 #include "drivers/fitted_driver.h"
 #include "drivers/modbus/modbus_driver.h"
+#include "drivers/shimaden/shimaden_driver.h"
+#include "drivers/taie/taie_driver.h"
 #include "drivers/text/text_driver.h"
 
 namespace rtugate {
 
 const std::vector<Protocol>& protocols() {
   static const std::vector<Protocol> all = {
-      modbus_rtu_protocol(),
-      modbus_ascii_protocol(),
-      text_protocol(),
+      modbus_rtu_protocol(), modbus_ascii_protocol(),  taie_protocol(),
+      shimaden_protocol(),   conotec_float_protocol(), text_protocol(),
   };
   return all;
 }

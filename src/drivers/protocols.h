@@ -32,6 +32,11 @@ struct Protocol {
   std::unique_ptr<Driver> (*make)(const Device&) = nullptr;
 };
 
+template <typename Kind>
+std::unique_ptr<Driver> make(const Device& device) {
+  return std::make_unique<Kind>(device);
+}
+
 const std::vector<Protocol>& protocols();
 /// Null for an unknown name.
 const Protocol* find_protocol(std::string_view name);

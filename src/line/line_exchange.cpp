@@ -7,8 +7,6 @@
 namespace rtugate {
 namespace {
 
-// A UART or a USB adapter may hand over nothing until this much of a reply has come.
-constexpr std::size_t kLargestBurst = 64;
 // Beyond the guard a late reply is looked for only to explain the timeout.
 constexpr Duration kLateRepliesNoticed = 5s;
 
@@ -121,10 +119,10 @@ void Line::sent(Time last_bit) {
            is_broadcast ? nullptr : &setup_.devices[job.request.device], job.request.client_name});
   }
   flight.last_bit = quiet_since_ = shown_until_ = last_bit;
-  flight.deadline = exchange.expect == Exchange::Expect::nothing
-                        ? last_bit + timing.byte_timeout
-                        : last_bit + patience(timing, exchange) +
-                              serial_of(job).wire_time(std::clamp<std::size_t>(exchange.reply_size, 1, kLargestBurst));
+  // A UART or a USB adapter may hand over nothing until the whole reply has come.
+  const Duration reply_time = serial_of(job).wire_time(std::max<std::size_t>(exchange.reply_size, 1));
+  const bool expects_nothing = exchange.expect == Exchange::Expect::nothing;
+  flight.deadline = last_bit + (expects_nothing ? timing.byte_timeout : patience(timing, exchange) + reply_time);
   if (!is_broadcast && timing.min_interval > 0ms) stations_[job.station].next_frame = last_bit + timing.min_interval;
 }
 
@@ -160,8 +158,7 @@ void Line::raise_guard(const Flight& flight) {
   const Exchange& exchange = job.exchange();
   if (exchange.expect == Exchange::Expect::nothing) return;
   const Timing& timing = timing_of(job);
-  const Time until = flight.last_bit + 2 * patience(timing, exchange) +
-                     serial_of(job).wire_time(std::max<std::size_t>(exchange.reply_size, 1)) + timing.frame_gap;
+  const Time until = flight.deadline + patience(timing, exchange) + timing.frame_gap;
   stations_.guard_of(job) = {until, &job};
   receiver_.expect_late(job.request.device, exchange.recognise, flight.last_bit, until + kLateRepliesNoticed);
 }

@@ -90,6 +90,8 @@ struct Profile {
   int most_address = 255;
   /// The most registers in one request; 0 for no limit.
   int max_registers = 0;
+  /// How much longer than a read a write may take.
+  Duration write_delay{};
   /// The functions that the instrument has; empty for any.
   Bytes functions;
   /// Sorted by table and address.

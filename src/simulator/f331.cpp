@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "modbus/checksum.h"
 
 namespace rtugate::simulator {
 namespace {
@@ -22,6 +23,25 @@ class Indicator {
     const std::string reply = run(std::string{text.substr(prefix.size(), text.size() - prefix.size() - 1)}, now);
     if (reply.empty()) return Bytes{};
     return bytes_of((settings_.id ? "ID" + id() : "") + reply + (settings_.ends_with_lf ? "\r\n" : "\r"));
+  }
+
+  Bytes streamed(int format, Time now) const {
+    const int value = indicated(now);
+    const auto judged = [&](int upper, int lower) {
+      if (value > set_.at(upper)) return 'H';
+      return value < set_.at(lower) ? 'L' : 'G';
+    };
+    const std::string flags{std::abs(value) > 9999 ? 'O' : ' ', judged(hi, lo) == 'G' ? 'G' : 'N', judged(hi, lo),
+                            judged(hh, ll), is_near_zero(value) ? 'Z' : 'N'};
+    if (format == 1) {
+      return bytes_of(fmt::format("GS{},{},{},{},{},{},{}\r\n", id(), flags[0], flags[1], flags[2], flags[3], flags[4],
+                                  with_point(value)));
+    }
+    const Bytes checked = bytes_of(fmt::format("{}{}{:+06}{:+06}\x03", flags, set_.at(places), value, live(now)));
+    Bytes frame = bytes_of("\x01WT" + id() + "\x02");
+    append(frame, checked);
+    frame.push_back(xor8(checked));
+    return frame;
   }
 
  private:
@@ -86,6 +106,11 @@ class Indicator {
 };
 
 }  // namespace
+
+Talker f331_stream(F331Settings settings, int format, int baud) {
+  return {[indicator = Indicator{std::move(settings)}, format](Time now) { return indicator.streamed(format, now); },
+          from_seconds(384.0 / baud)};
+}
 
 Responder f331_commands(F331Settings settings) {
   return [indicator = std::make_shared<Indicator>(std::move(settings))](ByteView frame, Time now) {

@@ -15,4 +15,7 @@ struct F331Settings {
 /// A Unipulse F331 in mode 0, obeying UNI-Format commands.
 Responder f331_commands(F331Settings settings);
 
+/// The same in mode 1 or 2, sending as often as it does at that rate.
+Talker f331_stream(F331Settings settings, int format, int baud);
+
 }  // namespace rtugate::simulator

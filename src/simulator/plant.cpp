@@ -1,5 +1,6 @@
 #include "simulator/plant.h"
 
+#include "simulator/controllers.h"
 #include "simulator/f331.h"
 #include "simulator/modbus_device.h"
 
@@ -20,12 +21,37 @@ constexpr const char* kPlantConfiguration = R"(lines:
     format: 7E1
     devices:
       - {unit: 2, name: pump, address: 1, protocol: modbus-ascii}
+  - name: ovens
+    port: '@/ovens'
+    baud: 9600
+    response_timeout: 200ms
+    devices:
+      - {unit: 20, name: dryer, address: 1, profile: taie-fy, baud: 38400, format: 8O1}
+      - {unit: 21, name: kiln, address: 2, profile: shimaden-fp93, format: 7E1}
+      - {unit: 22, name: freezer, address: 3, profile: conotec-dsfox-cl30}
+  - name: belt
+    port: '@/belt'
+    baud: 19200
+    format: 8E1
+    devices:
+      - {unit: 11, name: belt, address: 1, profile: f331-stream1}
+  - name: filler
+    port: '@/filler'
+    baud: 38400
+    format: 8E1
+    devices:
+      - {unit: 12, name: filler, profile: f331-stream2, options: {interface: rs232c}}
 )";
 
 constexpr const char* kPlantGuide = R"(unit  name     what it is                 what to read
    1  meter    Modbus RTU device          input 0 moves; holding 0-999 keep what you write
    2  pump     Modbus ASCII device        the same
   10  scale    Unipulse F331, UNI-Format  input 3: the load in hundredths; input 100: as float32
+  11  belt     F331 streaming format 1    the same
+  12  filler   F331 streaming format 2    the same
+  20  dryer    TAIE FY controller         holding 138: the temperature in tenths; 0: the set value
+  21  kiln     Shimaden FP93 controller   holding 256: the temperature in tenths; 768: the set value
+  22  freezer  Conotec in float mode      input 100: the temperature in tenths; holding 2: the set point
 )";
 
 }  // namespace
@@ -39,6 +65,14 @@ Plant::Plant(const std::string& folder) : configuration_(kPlantConfiguration) {
                                                    {f331_commands({.id = 5}), 19200}}});
   lines_.emplace_back(folder + "/yard", Wiring{{9600, {7, Parity::even, 1}},
                                                {{over_ascii(Address{1}, serve(plain_registers(2000))), 9600}}});
+  lines_.emplace_back(folder + "/ovens", Wiring{{9600},
+                                                {{taie_controller(Address{1}), 38400},
+                                                 {shimaden_controller(Address{2}), 9600, 10ms},
+                                                 {conotec_controller(Address{3}), 9600}}});
+  lines_.emplace_back(folder + "/belt",
+                      Wiring{.serial = {19200, {8, Parity::even, 1}}, .talker = f331_stream({.id = 1}, 1, 19200)});
+  lines_.emplace_back(folder + "/filler",
+                      Wiring{.serial = {38400, {8, Parity::even, 1}}, .talker = f331_stream({}, 2, 38400)});
 }
 
 std::string Plant::guide() { return kPlantGuide; }

@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "config/config.h"
+#include "config/examples.h"
 #include "config/profile_shelf.h"
 #include "line/line.h"
 #include "modbus/ascii.h"
@@ -31,6 +32,11 @@ void fuzz_config(ByteView input) {
   const auto config = parse_config({"fuzz.yaml", yaml}, problems);
   demand(config || problems.error_count() > 0, "a refusal has a reason");
   for (std::size_t n = 0; config && n < config->lines.size(); ++n) const Line line{config->lines[n].setup};
+}
+
+void fuzz_profile(ByteView input) {
+  Problems problems;
+  check_profile({"fuzz.yaml", std::string{text_of(input)}}, problems);
 }
 
 void fuzz_tcp(ByteView input) {
@@ -63,7 +69,16 @@ void fuzz_template(ByteView input) {
 
 const std::vector<LineSetup>& every_kind_of_line() {
   static const std::vector<LineSetup> lines = [] {
-    Strings kinds = {"protocol: modbus-rtu", "protocol: modbus-rtu, strict: false", "protocol: modbus-ascii"};
+    Strings kinds = {"protocol: modbus-rtu",
+                     "protocol: modbus-rtu, strict: false",
+                     "protocol: modbus-ascii",
+                     "protocol: conotec-float",
+                     "protocol: shimaden",
+                     "protocol: taie",
+                     "protocol: shimaden, options: {framing: at, bcc: 4}",
+                     "profile: f331-stream1",
+                     "profile: f331-stream2",
+                     "profile: f331-uni"};
     for (const std::string& name : builtin_profile_names()) kinds.push_back("profile: " + name);
     std::vector<LineSetup> setups;
     for (const std::string& kind : kinds) {
@@ -126,8 +141,11 @@ void fuzz_replies(ByteView input) {
 }  // namespace
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
-  static const std::map<std::string, FuzzTarget> targets = {
-      {"config", fuzz_config}, {"replies", fuzz_replies}, {"tcp", fuzz_tcp}, {"template", fuzz_template}};
+  static const std::map<std::string, FuzzTarget> targets = {{"config", fuzz_config},
+                                                            {"profile", fuzz_profile},
+                                                            {"replies", fuzz_replies},
+                                                            {"tcp", fuzz_tcp},
+                                                            {"template", fuzz_template}};
   return targets;
 }
 

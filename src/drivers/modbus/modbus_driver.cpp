@@ -23,8 +23,6 @@ class PassThrough : public Driver {
  public:
   explicit PassThrough(const Device& device) : address_(device.address), strict_(device.timing.strict) {}
 
-  static std::unique_ptr<Driver> make(const Device& device) { return std::make_unique<PassThrough>(device); }
-
   Plan plan(ByteView request) override {
     const auto fault = check_request(request);
     if (fault && (strict_ || fault == Exception::illegal_function)) return refuse(request, *fault);
@@ -73,7 +71,7 @@ Protocol modbus_rtu_protocol() {
           .family = "rtu",
           .is_binary = true,
           .is_modbus = true,
-          .make = PassThrough<rtu_exchange>::make};
+          .make = make<PassThrough<rtu_exchange>>};
 }
 
 Protocol modbus_ascii_protocol() {
@@ -81,7 +79,7 @@ Protocol modbus_ascii_protocol() {
           .family = "ascii",
           .is_modbus = true,
           .timing = {.byte_timeout = Span{1s}},
-          .make = PassThrough<ascii_exchange>::make};
+          .make = make<PassThrough<ascii_exchange>>};
 }
 
 }  // namespace rtugate

@@ -4,12 +4,13 @@ namespace rtugate {
 namespace {
 
 // A frame that opens with a bare value has nothing to mark its start, so the tail of a damaged "1234" would pass
-// for "34". It counts only where a frame must start: first after the request, or after the terminator.
+// for "34". And a lone ACK turns up in any noise. Such frames count only where one must start: first after the request,
+// or after the terminator.
 bool may_start_here(const Template& shape, const Command& command, const Candidate& candidate) {
   using Kind = Template::Part::Kind;
   const Template::Part& first = shape.parts.front();
   const bool is_marked = first.kind != Kind::field || first.format.kind == FieldFormat::Kind::choice;
-  if (is_marked || shape.count(Kind::check) > 0) return true;
+  if ((is_marked && shape.typical_size() > 1) || shape.count(Kind::check) > 0) return true;
   if (!candidate.previous) return true;
   const Template::Part& last = shape.parts.back();
   if (last.kind != Kind::literal) return false;

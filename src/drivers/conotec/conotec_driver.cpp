@@ -1,0 +1,111 @@
+#include "drivers/conotec/conotec_driver.h"
+
+#include <cmath>
+
+#include "drivers/modbus/modbus_driver.h"
+#include "modbus/rtu.h"
+
+namespace rtugate {
+namespace {
+
+constexpr Encoding kWireFloat{PointType::float32};
+
+class ConotecDriver : public Driver {
+ public:
+  explicit ConotecDriver(const Device& device) : address_(device.address), profile_(device.profile) {}
+
+  Plan plan(ByteView request) override {
+    const bool reads_bits = request[0] == function::read_coils || request[0] == function::read_discrete_inputs;
+    const bool is_read = reads_bits || request[0] == function::read_input;
+    if (const auto fault = is_read ? check_request(request) : check_register_request(request))
+      return refuse(request, *fault);
+    if (reads_bits) return {{rtu_exchange(address_, request, true)}};
+    if (const auto range = parse_read(request)) return {{reading(request, *range)}};
+    return {{writing(request, parse_write(request).value())}};
+  }
+
+ private:
+  // The profile says which registers count in tenths.
+  Encoding encoding_at(Table table, int address) const {
+    for (const Point* point : profile_->points_in({table, address, 1})) {
+      const PointType type = point->encoding.type;
+      if (point->encoding.bit_count == 0 && (type == PointType::int16 || type == PointType::uint16))
+        return point->encoding;
+    }
+    return {PointType::uint16};
+  }
+
+  std::optional<Words> as_integer(Table table, int address, double value) const {
+    const Encoding encoding = encoding_at(table, address);
+    // A fraction where a whole number belongs means that the register is not what the profile says.
+    if (!encoding.is_scaled() && !nearly_equal(value, std::round(value))) return std::nullopt;
+    return encode(!encoding.is_scaled() && value < 0 ? Encoding{} : encoding, value);
+  }
+
+  Exchange reading(ByteView request, const Range& range) const {
+    const Range on_wire{range.table, range.first, 2 * range.count};
+    Exchange exchange =
+        checked(request, [on_wire](ByteView reply) { return parse_read_answer(on_wire, reply).has_value(); });
+    exchange.reply_size += 2 * static_cast<std::size_t>(range.count);
+    exchange.on_reply = [this, range, on_wire](ByteView frame) {
+      const auto halves = parse_read_answer(on_wire, rtu_pdu(frame));
+      if (!halves) return copy_of(rtu_pdu(frame));
+      Words values;
+      for (std::size_t n = 0; n < halves->size(); n += 2) {
+        const auto word = as_integer(range.table, range.first + static_cast<int>(n / 2),
+                                     decode(kWireFloat, {(*halves)[n], (*halves)[n + 1]}));
+        if (!word) return exception_for(read_request(range), Exception::device_failure);
+        values.push_back(word->front());
+      }
+      return read_answer(range.table, values);
+    };
+    return exchange;
+  }
+
+  Exchange writing(ByteView request, const Write& write) const {
+    Pdu floats = copy_of(request.first(request[0] == function::write_register ? 3 : 5));
+    if (request[0] == function::write_registers) floats.push_back(low_byte(4 * write.range.count));
+    int address = write.range.first;
+    for (const std::uint16_t value : write.values) {
+      const Words halves =
+          encode(kWireFloat, decode(encoding_at(Table::holding, address++), {value})).value_or(Words(2));
+      for (const std::uint16_t half : halves) append_word(floats, half);
+    }
+    Exchange exchange =
+        checked(floats, [echo = write_answer(floats).value()](ByteView reply) { return same_bytes(reply, echo); });
+    exchange.on_reply = [done = write_answer(request).value()](ByteView frame) {
+      return is_exception(rtu_pdu(frame)) ? copy_of(rtu_pdu(frame)) : done;
+    };
+    return exchange;
+  }
+
+  // RTU's own rules for count and echo do not hold here, so `fits` takes their place.
+  Exchange checked(ByteView pdu, std::function<bool(ByteView)> fits) const {
+    Exchange exchange = rtu_exchange(address_, pdu, false);
+    exchange.recognise = [loose = exchange.recognise, fits = std::move(fits)](const Candidate& candidate) {
+      Match match = loose(candidate);
+      if (match.kind != Match::Kind::reply) return match;
+      const ByteView reply = rtu_pdu(candidate.bytes.first(match.length));
+      if (!is_exception(reply) && !fits(reply)) match.kind = Match::Kind::mismatch;
+      return match;
+    };
+    return exchange;
+  }
+
+  Address address_;
+  std::shared_ptr<const Profile> profile_;
+};
+
+}  // namespace
+
+Protocol conotec_float_protocol() {
+  return {.name = "conotec-float",
+          .family = "rtu",
+          .is_binary = true,
+          .default_profile = "conotec-dsfox-cl30",
+          .max_read = 62,
+          .max_write = 61,
+          .make = make<ConotecDriver>};
+}
+
+}  // namespace rtugate
