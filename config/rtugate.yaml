@@ -28,3 +28,10 @@ lines:
     #   - {unit: 1, name: meter}
     #   - {unit: 2, address: 1, protocol: modbus-ascii, baud: 1200, format: 7E1}
     #   - {unit: 10, name: scale, address: 5, profile: f331-uni}
+
+# Many instruments in one unit, polled in the background and answered from memory. (example)
+# virtual_units:
+#   - unit: 100
+#     blocks:
+#       - {at: 0, unit: 1, table: holding, address: 0, count: 10, poll: 500ms, writable: true}
+#       - {at: 10, unit: 10, point: value, type: float32, poll: 100ms}

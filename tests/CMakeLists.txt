@@ -30,7 +30,7 @@ function(add_tests name)
 endfunction()
 
 add_tests(frames base modbus profile)
-add_tests(line drivers line)
+add_tests(line drivers line memory)
 add_tests(config config fuzz serial server)
 add_tests(app app)
 

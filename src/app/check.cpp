@@ -3,6 +3,7 @@
 #include "app/commands.h"
 #include "config/examples.h"
 #include "config/profile_shelf.h"
+#include "memory/load.h"
 
 namespace rtugate {
 namespace {
@@ -11,10 +12,14 @@ std::string examples_summary(const Source& profile, Problems& problems) {
   return fmt::format("profile {}: examples passed: {}\n", profile.name, check_profile(profile, problems));
 }
 
-std::string line_summary(const LineConfig& line) {
-  return fmt::format("line {}: {} at {}, {}\n", line.setup.name, line.port.path, to_string(line.setup.serial),
+std::string line_summary(const LineConfig& line, const PollingLoad& load) {
+  const std::string polling = load.share == 0 ? ""
+                                              : fmt::format("; polling load {:.1f}%, {:.3g} frames a second",
+                                                            100 * load.share, load.frames_a_second);
+  return fmt::format("line {}: {} at {}, {}{}\n", line.setup.name, line.port.path, to_string(line.setup.serial),
                      line.takes_the_rest ? "every unit that no other line claims"
-                                         : fmt::format("units: {}", line.setup.devices.size()));
+                                         : fmt::format("units: {}", line.setup.devices.size()),
+                     polling);
 }
 
 Exit conclude(const std::string& name, const std::string& summary, const Problems& problems) {
@@ -32,7 +37,11 @@ Exit check_command(const std::string& config_path) {
   const auto config = load_config(config_path, problems, &profiles);
   std::string summary;
   for (const Source& profile : profiles) summary += examples_summary(profile, problems);
-  for (std::size_t n = 0; config && n < config->lines.size(); ++n) summary += line_summary(config->lines[n]);
+  if (config) {
+    const std::vector<PollingLoad> loads = polling_loads(*config);
+    for (std::size_t n = 0; n < loads.size(); ++n) summary += line_summary(config->lines[n], loads[n]);
+    for (const std::string& warning : polling_warnings(*config)) problems.add({config_path, {}, warning, true});
+  }
   return conclude(config_path, summary, problems);
 }
 

@@ -1,11 +1,13 @@
 #include "app/gateway.h"
 
 #include <fmt/core.h>
+#include <malloc.h>
 #include <sys/resource.h>
 
 #include <algorithm>
 
 #include "app/log.h"
+#include "memory/load.h"
 
 namespace rtugate {
 namespace {
@@ -30,6 +32,8 @@ void make_room_for(int clients) {
 
 Gateway::Gateway(EventLoop& loop)
     : loop_(loop),
+      next_poll_(loop, [this] { router_.poll(); }),
+      router_(Clock::now, [this](Time time) { next_poll_.set(time); }),
       clients_(loop, router_, [](const Notice& notice) { log(notice.level, notice.text); }),
       listeners_(loop),
       farewell_(loop, [this] { stopped_(); }) {}
@@ -58,6 +62,8 @@ std::optional<Failure> Gateway::apply(Config config) {
   router_.configure(config_, {lines_.begin(), lines_.end()});
   clients_.configure(config_);
   on_line_finished();
+  for (const std::string& warning : polling_warnings(*config_)) log(Notice::Level::warning, warning);
+  ::malloc_trim(0);  // Reading a large configuration takes more memory than running it.
   for (const Endpoint& endpoint : listeners_.endpoints()) log_info("listening on " + to_string(endpoint));
   return std::nullopt;
 }

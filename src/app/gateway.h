@@ -35,6 +35,7 @@ class Gateway {
 
   EventLoop& loop_;
   std::shared_ptr<const Config> config_;
+  Alarm next_poll_;
   Router router_;
   std::vector<std::shared_ptr<LineRunner>> lines_;
   /// Stopped, but perhaps still on the wire. New lines wait for them, since they may want the same ports.

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "app/table.h"
+#include "memory/diagnostics_unit.h"
 
 namespace rtugate {
 namespace {
@@ -93,6 +94,47 @@ Strings table_row(const MapRow& row) {
           cell("access"),  cell("description")};
 }
 
+Point point_of(const Block& block, const Config& config) {
+  Point point;
+  point.encoding.type = holds_bits(block.place.table) ? PointType::bit : PointType::uint16;
+  if (block.point != nullptr) {
+    point = *block.point;
+    point.encoding = block.conversion.value_or(point.encoding);
+    if (block.decimals != nullptr) point.least = point.most = std::nullopt;
+    point.decimals = block.decimals != nullptr || point.decimals.empty()
+                         ? ""
+                         : config.device(block.source).short_name() + "." + point.decimals;
+  }
+  point.table = block.place.table;
+  point.address = block.place.first;
+  point.writable = block.writable;
+  point.description = fmt::format("{} {} of {}, every {}", to_string(block.range.table), block.range.first,
+                                  config.device(block.source).label(), to_string(block.period));
+  return point;
+}
+
+void add_virtual_rows(std::vector<MapRow>& rows, const VirtualUnit& unit, const Config& config) {
+  std::vector<MapRow> statuses;
+  int status_at = kBlockStatusAt;
+  for (const Block& block : unit.blocks) {
+    MapRow row{number(unit.unit), "", unit.name, point_of(block, config),
+               block.point == nullptr ? block.place.count : 0};
+    const std::string name = block.name.empty() ? fmt::format("block{}", status_at - kBlockStatusAt) : block.name;
+    row.point->name = name;
+    rows.push_back(row);
+    statuses.push_back(
+        {row.unit, "", unit.name,
+         Point{.name = name + "_good", .table = Table::discrete, .address = status_at, .encoding = {PointType::bit}}});
+    statuses.push_back({row.unit, "", unit.name,
+                        Point{.name = name + "_age",
+                              .unit = "s",
+                              .table = Table::input,
+                              .address = status_at++,
+                              .encoding = {.type = PointType::uint16, .scale = 0.1}}});
+  }
+  rows.insert(rows.end(), statuses.begin(), statuses.end());
+}
+
 }  // namespace
 
 std::string reference_number(Table table, int address) {
@@ -103,11 +145,12 @@ std::string reference_number(Table table, int address) {
 
 std::vector<MapRow> register_map(const Config& config) {
   std::vector<MapRow> rows;
+  const std::bitset<256> in_memory = config.units_in_memory();
   for (const LineConfig& line : config.lines) {
     for (const Device& device : line.setup.devices) {
       const auto reaches = [&](const Listener& listener) {
         const auto found = config.find_unit(device.unit, listener.line);
-        return found && &config.device(*found) == &device;
+        return found && &config.device(*found) == &device && !(listener.line.empty() && in_memory[number(device.unit)]);
       };
       if (line.takes_the_rest && std::none_of(config.listeners.begin(), config.listeners.end(), reaches)) continue;
       const MapRow row{number(device.unit), line.setup.name, device.name};
@@ -117,6 +160,10 @@ std::vector<MapRow> register_map(const Config& config) {
       }
       for (const Point& point : device.profile->points) rows.emplace_back(row).point = point;
     }
+  }
+  for (const VirtualUnit& unit : config.virtual_units) add_virtual_rows(rows, unit, config);
+  for (const Point& point : config.diagnostics_unit ? diagnostics_points(config) : std::vector<Point>{}) {
+    rows.push_back({number(*config.diagnostics_unit), "", "diagnostics", point});
   }
   std::stable_sort(rows.begin(), rows.end(), [](const MapRow& a, const MapRow& b) { return a.unit < b.unit; });
   return rows;

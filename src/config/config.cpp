@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "config/lines_reader.h"
+#include "config/polling_reader.h"
 #include "config/server_reader.h"
 
 namespace rtugate {
@@ -32,6 +33,13 @@ std::optional<DeviceRef> Config::find_unit(Unit unit, std::string_view line) con
   return by_default;
 }
 
+std::bitset<256> Config::units_in_memory() const {
+  std::bitset<256> units;
+  for (const VirtualUnit& each : virtual_units) units.set(number(each.unit));
+  if (diagnostics_unit) units.set(number(*diagnostics_unit));
+  return units;
+}
+
 std::optional<Config> parse_config(const Source& source, Problems& problems, std::vector<Source>* profiles) {
   const std::size_t errors_before = problems.error_count();
   const auto document = parse_document(source, problems);
@@ -47,6 +55,7 @@ std::optional<Config> parse_config(const Source& source, Problems& problems, std
     read_lines(top.require("lines", "\"lines:\" and under it \"- {port: /dev/ttyUSB0, baud: 9600}\""), shelf, claims,
                config);
     if (profiles != nullptr) *profiles = shelf.sources();
+    read_memory_units(top, claims, config);
     for (const Value& line : tied) find_line(line, config);
   }
   if (problems.error_count() > errors_before) return std::nullopt;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/ip.h"
+#include "config/polling.h"
 #include "config/source.h"
 #include "line/request.h"
 #include "line/setup.h"
@@ -42,14 +43,6 @@ struct LineConfig {
   bool takes_the_rest = false;
 };
 
-/// Indices into `Config::lines` and that line's devices.
-struct DeviceRef {
-  std::size_t line = 0;
-  std::size_t device = 0;
-
-  auto operator<=>(const DeviceRef&) const = default;
-};
-
 struct Config {
   std::vector<Listener> listeners;
   int max_clients = 256;
@@ -57,11 +50,16 @@ struct Config {
   /// If empty, everybody may do everything.
   std::vector<ClientRule> clients;
   std::vector<LineConfig> lines;
+  std::vector<VirtualUnit> virtual_units;
+  std::vector<DevicePoll> device_polls;
+  std::optional<Unit> diagnostics_unit;
 
   /// Nothing for a client that is refused.
   std::optional<Access> access_for(const IpAddress& client) const;
   /// The device behind `unit`: on the line of that name, or with none on any line.
   std::optional<DeviceRef> find_unit(Unit unit, std::string_view line = {}) const;
+  /// The virtual units and the diagnostics unit, which a line that takes the rest yields to.
+  std::bitset<256> units_in_memory() const;
   const Device& device(DeviceRef ref) const { return lines[ref.line].setup.devices[ref.device]; }
 };
 

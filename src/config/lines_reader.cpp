@@ -7,6 +7,7 @@
 
 #include "config/common_keys.h"
 #include "config/device_reader.h"
+#include "config/polling_reader.h"
 #include "drivers/protocols.h"
 
 namespace rtugate {
@@ -116,11 +117,14 @@ class LineReader {
 
   void add_device(const Value& entry) {
     Section keys{entry, "this device"};
+    const Value poll = keys["poll"];
     const auto device = read_device(keys, defaults_, shelf_);
     if (!device || !claims_.claim(number(device->unit), line_.setup.name, keys["unit"])) return;
     check_neighbours(entry, *device);
     if (!device->name.empty() && name_is_taken(device->name))
       keys["name"].reject("another device has that name; choose a new one");
+    for (const DevicePoll& each : read_device_polls(poll, {config_.lines.size(), line_.setup.devices.size()}, *device))
+      config_.device_polls.push_back(each);
     line_.setup.devices.push_back(*device);
   }
 

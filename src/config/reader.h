@@ -28,6 +28,8 @@ class Value {
   bool is_list() const { return node_ != nullptr && node_->kind == Node::Kind::list; }
   const std::string& key() const { return key_; }
   Mark mark() const { return mark_; }
+  /// A key that is not there, to be blamed at this place.
+  Value absent(std::string key) const { return {nullptr, mark_, std::move(key), *origin_}; }
 
   std::optional<std::string> text() const;
   std::optional<int> integer(int least, int most) const;

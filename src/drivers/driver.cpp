@@ -8,6 +8,8 @@ std::string Device::label() const {
   return name.empty() ? fmt::format("unit {}", number(unit)) : fmt::format("unit {} ({})", number(unit), name);
 }
 
+std::string Device::short_name() const { return name.empty() ? fmt::format("unit{}", number(unit)) : name; }
+
 bool Device::operator==(const Device& other) const {
   const auto key = [](const Device& device) {
     return std::tie(device.unit, device.address, device.name, device.protocol, device.serial, device.timing,

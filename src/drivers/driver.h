@@ -28,6 +28,8 @@ struct Device {
   bool is_talker() const { return profile && profile->stream; }
   /// Such as `unit 10 (scale)`.
   std::string label() const;
+  /// Its name, or such as `unit10`.
+  std::string short_name() const;
   bool operator==(const Device& other) const;
 };
 

@@ -41,7 +41,7 @@ class FittedDriver : public Driver {
       : inner_(std::move(inner)),
         profile_(device.profile ? device.profile : std::make_shared<Profile>()),
         strict_(device.timing.strict || !protocol.is_modbus),
-        max_read_(tighter(tighter(read_limit(Table::holding), protocol.max_read), profile_->max_registers)),
+        max_read_(most_in_one_read(device, Table::holding)),
         max_write_(tighter(tighter(read_limit(Table::holding), protocol.max_write), profile_->max_registers)) {
     if (!profile_->offers(function::write_registers)) max_write_ = 1;
   }

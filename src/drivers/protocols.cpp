@@ -33,6 +33,15 @@ std::unique_ptr<Driver> make_driver(const Device& device) {
   return needs_fitting ? fitted(std::move(driver), protocol, device) : std::move(driver);
 }
 
+int most_in_one_read(const Device& device, Table table) {
+  int most = read_limit(table);
+  for (const int limit :
+       {find_protocol(device.protocol)->max_read, device.profile ? device.profile->max_registers : 0}) {
+    if (limit > 0 && !holds_bits(table)) most = std::min(most, limit);
+  }
+  return most;
+}
+
 std::string instrument_key(const Device& device) {
   const std::string& family = find_protocol(device.protocol)->family;
   return fmt::format("{} {} {} {}", family, family == "text" ? device.profile->name : "", number(device.address),

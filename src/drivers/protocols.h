@@ -44,6 +44,9 @@ const Protocol* find_protocol(std::string_view name);
 /// The device's driver, behind its profile's checks and size limits.
 std::unique_ptr<Driver> make_driver(const Device& device);
 
+/// The most bits or registers that the device gives in one exchange.
+int most_in_one_read(const Device& device, Table table);
+
 /// Equal for the units that lead to one and the same instrument on a line.
 std::string instrument_key(const Device& device);
 

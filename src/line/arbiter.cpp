@@ -99,6 +99,7 @@ std::size_t Arbiter::share(const JobPtr& job) {
       }
       job->waiters.push_back(equal.waiters.front());
       job->seated.push_back(seat.client);
+      job->request.keep_for = std::max(job->request.keep_for, equal.request.keep_for);
       *other = job;
       ++joined;
     }

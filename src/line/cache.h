@@ -16,12 +16,13 @@ class Cache {
     Time sampled;
   };
 
-  /// An answer for `range` that was sampled at `not_before` or later. `device` tells apart the units that show
+  /// An answer for `range` that is not yet too old. `device` tells apart the units that show
   /// one instrument in different ways.
-  std::optional<Hit> find(std::size_t device, const Range& range, Time not_before) const;
+  std::optional<Hit> find(std::size_t device, const Range& range, Time now) const;
 
   /// An exception drops what was known of the range.
-  void store(std::size_t device, const Range& range, const Pdu& answer, Time sampled);
+  void store(std::size_t device, const Range& range, const Pdu& answer, Time sampled, Duration keep_for);
+  bool is_empty() const { return entries_.empty(); }
 
   /// Drops everything, and refuses values that were sampled before `now`.
   void invalidate(Time now);
@@ -31,7 +32,7 @@ class Cache {
     std::size_t device = 0;
     Range range;
     Pdu answer;
-    Time sampled;
+    Time sampled, expires;
   };
 
   std::vector<Entry> entries_;

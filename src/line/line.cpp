@@ -70,11 +70,10 @@ bool Line::admit(Job& job, Time now) {
 }
 
 bool Line::serve_from_cache(const JobPtr& job, Time now) {
-  const Duration max_age = timing_of(*job).max_age;
-  if (max_age == 0ms || job->request.fresh || job->is_started() || job->station == kBroadcast) return false;
+  if (job->request.fresh || job->is_started() || job->station == kBroadcast) return false;
   Station& station = stations_[job->station];
-  const auto range = parse_read(job->request.pdu);
-  auto hit = range ? station.cache.find(job->request.device, *range, now - max_age) : std::nullopt;
+  const auto range = station.cache.is_empty() ? std::nullopt : parse_read(job->request.pdu);
+  auto hit = range ? station.cache.find(job->request.device, *range, now) : std::nullopt;
   if (!hit) return false;
   ++station.counters.cached;
   finish(job, {.pdu = std::move(hit->answer), .sampled = hit->sampled}, now);
@@ -161,13 +160,21 @@ void Line::complete(const JobPtr& job, std::optional<Pdu> early, Time now) {
   Answer answer{.pdu = early ? std::move(*early) : job->plan.answer(0), .sampled = std::min(job->started, now)};
   for (std::size_t n = 1; !early && job->is_started() && n < request.gathered.size(); ++n)
     answer.more.push_back(job->plan.answer(n));
-  if (job->is_started() && timing_of(*job).max_age > 0ms && job->station != kBroadcast) {
-    if (const auto range = parse_read(request.pdu)) {
-      stations_[job->station].cache.store(request.device, *range, answer.pdu, answer.sampled);
-    }
-  }
+  if (job->is_started() && !job->changes_state) remember(*job, answer);
   if (job->got_reply) judge_health(*job, true, now);
   finish(job, answer, now);
+}
+
+void Line::remember(const Job& job, const Answer& answer) {
+  const Request& request = job.request;
+  const Duration keep_for = request.keep_for > 0ms ? request.keep_for : timing_of(job).max_age;
+  Cache& cache = stations_[job.station].cache;
+  const auto range = keep_for == 0ms && cache.is_empty() ? std::nullopt : parse_read(request.pdu);
+  if (range) cache.store(request.device, *range, answer.pdu, answer.sampled, keep_for);
+  for (std::size_t n = 1; n < request.gathered.size(); ++n) {
+    cache.store(request.device, request.gathered[n], answer.more.empty() ? answer.pdu : answer.more[n - 1],
+                answer.sampled, keep_for);
+  }
 }
 
 void Line::fail(const JobPtr& job, Time now) {

@@ -76,6 +76,7 @@ class Line {
   void answer_from_stream(const JobPtr& job, Time now);
   void expire(Time now);
   void complete(const JobPtr& job, std::optional<Pdu> early, Time now);
+  void remember(const Job& job, const Answer& answer);
   void fail(const JobPtr& job, Time now);
   void refuse(const JobPtr& job, Exception exception, Time now);
   void refuse_all(Exception unstarted, Time now);

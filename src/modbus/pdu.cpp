@@ -77,6 +77,15 @@ Words slice(const Words& words, const Range& whole, const Range& part) {
   return {first, first + part.count};
 }
 
+std::vector<Range> frames_for(const Range& range) {
+  const int limit = read_limit(range.table);
+  std::vector<Range> parts;
+  for (int first = range.first; first < range.end(); first = parts.back().end()) {
+    parts.push_back({range.table, first, range.end() - first <= limit ? range.end() - first : limit / 2 * 2});
+  }
+  return parts;
+}
+
 Pdu exception_for(ByteView request, Exception exception) {
   return {low_byte(request[0] | kExceptionFlag), low_byte(exception)};
 }
@@ -114,6 +123,12 @@ std::optional<Exception> check_request(ByteView request) {
     default:
       return std::nullopt;
   }
+}
+
+std::optional<Exception> check_data_request(ByteView request) {
+  const bool offered = request[0] <= function::write_register || request[0] == function::write_coils ||
+                       request[0] == function::write_registers;
+  return offered ? check_request(request) : Exception::illegal_function;
 }
 
 bool changes_state(ByteView request) {

@@ -86,6 +86,9 @@ struct Range {
 /// The share of `words`, which fill `whole`, that `part` covers.
 Words slice(const Words& words, const Range& whole, const Range& part);
 
+/// The range in parts that each fit one read. Cuts are at even offsets, so that values of two registers stay whole.
+std::vector<Range> frames_for(const Range& range);
+
 struct Write {
   Range range;
   Words values;
@@ -98,6 +101,9 @@ std::string exception_text(Exception exception);
 
 /// The exception that a malformed request of a standard function earns. Vendor functions earn none.
 std::optional<Exception> check_request(ByteView request);
+
+/// The same for a unit that offers only bits and registers: any function but 01 to 06, 0F and 10 earns 01.
+std::optional<Exception> check_data_request(ByteView request);
 
 /// False only when the request is known to leave the device as it is.
 bool changes_state(ByteView request);

@@ -103,6 +103,11 @@ std::optional<Words> encode(const Encoding& encoding, double value) {
   return split_words(static_cast<std::uint32_t>(static_cast<std::int64_t>(count)) << encoding.first_bit, encoding);
 }
 
+std::optional<Words> encode_exactly(const Encoding& encoding, double value) {
+  auto words = encode(encoding, value);
+  return words && nearly_equal(decode(encoding, *words), value) ? words : std::nullopt;
+}
+
 std::optional<Words> encode_string(const Encoding& encoding, std::string_view text) {
   if (std::ssize(text) > encoding.length) return std::nullopt;
   Words words(static_cast<std::size_t>(encoding.size()));

@@ -41,6 +41,8 @@ std::string decode_string(const Encoding& encoding, const Words& words);
 
 /// Rounds to the nearest count. Nothing if the value does not fit: it is never wrapped or clipped.
 std::optional<Words> encode(const Encoding& encoding, double value);
+/// For a value that is written to an instrument: nothing if it would have to be rounded.
+std::optional<Words> encode_exactly(const Encoding& encoding, double value);
 std::optional<Words> encode_string(const Encoding& encoding, std::string_view text);
 
 /// Equal but for the rounding of a float32.

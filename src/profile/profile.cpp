@@ -16,6 +16,12 @@ bool Point::is_valid(const Words& words) const {
   return std::isfinite(raw) && std::count(invalid.begin(), invalid.end(), raw) == 0;
 }
 
+std::optional<double> power_of_decimals(const Point& decimals, const Words& words) {
+  const double count = decode(decimals.encoding, words);
+  if (!(count >= 0 && count <= 9) || !decimals.allows(count)) return std::nullopt;
+  return std::pow(10.0, count);
+}
+
 const Point* Profile::point(std::string_view point_name) const {
   const auto found = std::find_if(points.begin(), points.end(), [&](const Point& p) { return p.name == point_name; });
   return found == points.end() ? nullptr : &*found;

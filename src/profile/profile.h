@@ -81,6 +81,9 @@ struct Point {
   bool is_valid(const Words& words) const;
 };
 
+/// What to divide by when the point `decimals` holds `words`: 100 for two. Nothing for a count that makes no sense.
+std::optional<double> power_of_decimals(const Point& decimals, const Words& words);
+
 struct Profile {
   std::string name, description, protocol;
   /// The file's text and the options chosen, to tell whether a reload changed anything.

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <array>
-#include <deque>
+#include <bitset>
 #include <functional>
 #include <map>
 #include <memory>
 
 #include "config/config.h"
 #include "line/link.h"
+#include "memory/agent.h"
 
 namespace rtugate {
 
@@ -24,17 +25,27 @@ struct Asker {
 class Router {
  public:
   using Deliver = std::function<void(ClientId, Ticket, Pdu)>;
+  using Links = std::vector<std::shared_ptr<LineLink>>;
+
+  /// `wake_at` says when to call `poll` next.
+  Router(std::function<Time()> now, std::function<void(Time)> wake_at)
+      : now_(std::move(now)), wake_at_(std::move(wake_at)), started_(now_()) {}
 
   /// `deliver` may be called from within `ask`.
   void deliver_to(Deliver deliver) { deliver_ = std::move(deliver); }
-  /// `lines` are in the order of the configuration's. Requests under way are still answered.
-  void configure(std::shared_ptr<const Config> config, std::vector<std::shared_ptr<LineLink>> lines);
+  /// `lines` are in the order of the configuration's. Requests under way are still answered, and what was polled
+  /// on the lines that stay is kept.
+  void configure(std::shared_ptr<const Config> config, Links lines);
 
   void ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time asked);
   void cancel(ClientId client);
   void take(std::vector<Answer> answers);
+  void poll() { agent_->poll(); }
 
   bool is_broadcast(const Asker& asker, Unit unit) const { return !broadcast_lines(asker, unit).empty(); }
+  /// Such a request must be asked alone, after the client's earlier ones are answered and before its later ones
+  /// start. That is what keeps their order, and the answer fresh.
+  bool is_in_memory(const Asker& asker, Unit unit) const { return asker.line.empty() && in_memory_[number(unit)]; }
 
  private:
   using Key = std::pair<ClientId, Ticket>;
@@ -42,20 +53,39 @@ class Router {
 
   struct Pending {
     /// The lines that have it, and how many have yet to answer.
-    std::vector<std::shared_ptr<LineLink>> lines;
+    Links lines;
     std::size_t outstanding = 0;
-    Pdu answer;
+    std::size_t device = 0;
+    Pdu request;
+    Answer answer;
+    Agent::Done done;
+  };
+  /// A write to a virtual unit, on its way to one device after another.
+  struct WriteThrough {
+    Request request;
+    std::vector<std::pair<std::shared_ptr<LineLink>, DeviceWrite>> steps;
   };
 
-  std::vector<std::size_t> broadcast_lines(const Asker& asker, Unit unit) const;
-  void forward(const Request& request, const std::vector<std::size_t>& lines);
+  Links broadcast_lines(const Asker& asker, Unit unit) const;
+  void ask_memory(Unit unit, Request request);
+  void write_through(const std::shared_ptr<const WriteThrough>& write, std::size_t step);
+  void forward(const Request& request, const Links& lines, Agent::Done done);
+  void finish(Pending pending);
+  void replace_agent(const Links& old_lines);
 
+  std::function<Time()> now_;
+  std::function<void(Time)> wake_at_;
+  Time started_;
   Deliver deliver_;
   std::shared_ptr<const Config> config_;
-  std::vector<std::shared_ptr<LineLink>> lines_;
+  Links lines_;
   /// By the name of a listener's line; the empty name is for those that reach all.
   std::map<std::string, Units> units_;
+  std::bitset<256> in_memory_;
   std::map<Key, Pending> pending_;
+  std::unique_ptr<Agent> agent_;
+  /// Counts down from the top, away from the connections' ids.
+  std::uint64_t agent_id_ = UINT64_MAX;
 };
 
 }  // namespace rtugate

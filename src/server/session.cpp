@@ -80,6 +80,9 @@ bool Session::flush_answered() {
 bool Session::dispatch_next() {
   if (dispatched_ == slots_.size()) return false;
   Slot& slot = slots_[dispatched_];
+  const bool stands_alone = router_.is_in_memory(asker_, slot.adu.unit);
+  if (dispatched_ > 0 && (stands_alone || last_stands_alone_)) return false;
+  last_stands_alone_ = stands_alone;
   const Ticket ticket{first_ticket_ + dispatched_++};
   router_.ask(asker_, ticket, slot.adu.unit, std::move(slot.adu.pdu), slot.asked);
   return true;

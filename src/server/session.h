@@ -68,6 +68,7 @@ class Session {
   Time last_input_ = kLongAgo;
   bool input_ended_ = false;
   bool pumping_ = false;
+  bool last_stands_alone_ = false;
   std::string fault_;
   std::uint64_t requests_ = 0, exceptions_ = 0;
 };

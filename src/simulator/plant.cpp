@@ -41,6 +41,19 @@ constexpr const char* kPlantConfiguration = R"(lines:
     format: 8E1
     devices:
       - {unit: 12, name: filler, profile: f331-stream2, options: {interface: rs232c}}
+diagnostics_unit: 240
+virtual_units:
+  - unit: 100
+    name: plant
+    blocks:
+      - {at: 0, unit: 10, point: value, type: float32, poll: 200ms}
+      - {at: 2, unit: 12, point: value, type: float32, poll: 200ms}
+      - {at: 4, unit: 20, point: pv, type: float32, poll: 1s}
+      - {at: 6, unit: 21, point: pv, type: float32, poll: 1s}
+      - {at: 8, unit: 22, point: temperature, type: float32, poll: 1s}
+      - {at: 10, unit: 22, point: set_point, type: float32, poll: 1s, writable: true}
+      - {at: 12, unit: 1, table: holding, address: 0, count: 4, poll: 1s, writable: true}
+      - {at: 16, unit: 2, table: input, address: 0, poll: 1s}
 )";
 
 constexpr const char* kPlantGuide = R"(unit  name     what it is                 what to read
@@ -52,6 +65,8 @@ constexpr const char* kPlantGuide = R"(unit  name     what it is                
   20  dryer    TAIE FY controller         holding 138: the temperature in tenths; 0: the set value
   21  kiln     Shimaden FP93 controller   holding 256: the temperature in tenths; 768: the set value
   22  freezer  Conotec in float mode      input 100: the temperature in tenths; holding 2: the set point
+ 100  plant    all of them, from memory   holding 0-11: two loads, three temperatures and a set point, as float32
+ 240           the gateway's diagnostics  discrete input N: 1 while unit N is offline
 )";
 
 }  // namespace

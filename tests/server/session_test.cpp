@@ -36,7 +36,7 @@ class Sessions : public testing::Test {
   }
   Bytes output() const { return copy_of(session->output()); }
 
-  Router router;
+  Router router{[] { return Time{}; }, [](Time) {}};
   std::shared_ptr<HeldLine> line;
   std::optional<Session> session;
   Time now;

@@ -2,7 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <list>
+#include <algorithm>
+#include <utility>
 
 #include "server/session.h"
 #include "simulation/wire.h"
@@ -13,9 +14,12 @@ namespace {
 constexpr int kRequestsPerEpisode = 2000;
 constexpr int kAlias = 200;
 constexpr int kMostInFlight = 4;
+// Device A has its holding registers 0 to 3 at 10 × A in it, and its input registers at 10 × A + 4.
+constexpr int kVirtual = 100;
 
 std::string random_configuration(Dice& dice, int devices, bool announces_echo) {
   Strings entries;
+  Strings blocks;
   for (int address = 1; address <= devices; ++address) {
     const std::string keys = fmt::format(
         "address: {}, protocol: {}, response_timeout: {}ms, retries: {}, frame_gap: {}char, pause_after: {}ms, "
@@ -24,16 +28,26 @@ std::string random_configuration(Dice& dice, int devices, bool announces_echo) {
         address, dice.percent(25) ? "modbus-ascii" : "modbus-rtu", dice.one_of({30, 100}), dice.between(0, 2),
         dice.one_of({4, 4, 30}), dice.one_of({0, 0, 9}), dice.one_of({0, 0, 0, 40}), dice.one_of({0, 0, 200}),
         dice.percent(80));
-    entries.push_back(fmt::format("{{unit: {}, {}}}", address, keys));
+    entries.push_back(fmt::format("{{unit: {}, {}, {}}}", address, keys, dice.percent(15) ? "poll: 150ms" : ""));
+    for (int part = 0; part < 4; ++part) {
+      blocks.push_back(fmt::format("{{at: {}, unit: {}, table: {}, address: {}, count: 2, poll: {}ms, writable: {}}}",
+                                   10 * address + 2 * part, address, part < 2 ? "holding" : "input", part % 2 * 2,
+                                   dice.one_of({150, 150, 700}), part < 2));
+    }
     if (address == 1) entries.push_back(fmt::format("{{unit: {}, {}}}", kAlias, keys));
   }
   return fmt::format(
-      "server: {{max_wait: {}ms}}\nlines: [{{port: /dev/none, baud: {}, echo: {}, broadcast: true, devices: [{}]}}]\n",
-      dice.one_of({300, 3000, 600'000}), dice.one_of({9600, 38400, 115200}), announces_echo, joined(entries, ", "));
+      "server: {{max_wait: {}ms}}\nlines: [{{port: /dev/none, baud: {}, echo: {}, broadcast: true, devices: "
+      "[{}]}}]\n{}",
+      dice.one_of({300, 3000, 600'000}), dice.one_of({9600, 38400, 115200}), announces_echo, joined(entries, ", "),
+      dice.percent(50) ? fmt::format("virtual_units: {{unit: {}, blocks: [{}]}}", kVirtual, joined(blocks, ", ")) : "");
 }
 
 struct Question {
   Adu adu;
+  /// What it comes to at the device.
+  int address = 0;
+  Range range;
   Time asked;
   /// By address: the values may be no older, because of writes that were confirmed before.
   std::map<int, Time> not_before;
@@ -69,6 +83,7 @@ class Episode {
 
   void run() {
     for (int steps_in_place = 0; steps_in_place < 1000;) {
+      if (now_ >= next_poll_) router_.poll();
       router_.take(wire_->step());
       Time next = kNever;
       bool is_open = false;
@@ -85,7 +100,7 @@ class Episode {
         continue;
       }
       if (next == kNever && !is_open) return finish();
-      next = std::max(std::min(next, wire_->next_event()), now_);
+      next = std::max(std::min({next, next_poll_, wire_->next_event()}), now_);
       steps_in_place = next == now_ ? steps_in_place + 1 : 0;
       now_ = next;
     }
@@ -113,28 +128,39 @@ class Episode {
   }
 
   void finish() {
-    if (wire_->status().waiting > 1) throw Violation{"requests were left in the queue"};
+    if (std::cmp_greater(wire_->status().waiting, 1 + devices_)) throw Violation{"requests were left in the queue"};
     totals_.frames += wire_->status().counters.frames_sent;
   }
 
   bool may_ask(const Client& client) const {
     return asked_ < kRequestsPerEpisode && !ledger_.is_running_out() && client.open.size() < client.depth;
   }
-  static int address_of(Unit unit) { return number(unit) == kAlias || unit == Unit{0} ? 1 : number(unit); }
+
+  Question random_question() {
+    Question question{.address = dice_.between(1, devices_), .asked = now_, .not_before = confirmed_};
+    const bool is_write = dice_.percent(20);
+    const bool is_virtual = !config_->virtual_units.empty() && dice_.percent(40);
+    Range& range = question.range;
+    range = is_write
+                ? Range{Table::holding, dice_.between(0, 3), 1}
+                : Range{dice_.percent(50) ? Table::holding : Table::input, dice_.between(0, 2), dice_.between(1, 2)};
+    if (!is_write && !is_virtual && dice_.percent(3)) range.first = dice_.one_of({50, 100});
+    int unit = question.address == 1 && dice_.percent(30) ? kAlias : question.address;
+    if (is_write && dice_.percent(3)) unit = 0;
+    Range asked = range;
+    if (is_virtual) {
+      unit = kVirtual;
+      asked.first += 10 * question.address + (range.table == Table::input ? 4 : 0);
+    }
+    question.adu = {static_cast<std::uint16_t>(++asked_), Unit{low_byte(unit)},
+                    is_write ? write_request({asked, {ledger_.new_value()}}, dice_.percent(50)) : read_request(asked)};
+    question.frames_before = wire_->frames_to(question.address);
+    return question;
+  }
 
   bool ask(Client& client) {
     if (!may_ask(client) || now_ < client.next) return false;
-    int unit = dice_.percent(10) ? kAlias : dice_.between(1, devices_);
-    Pdu pdu;
-    if (dice_.percent(20)) {
-      if (dice_.percent(3)) unit = 0;
-      pdu = write_request({{Table::holding, dice_.between(0, 3), 1}, {ledger_.new_value()}}, dice_.percent(50));
-    } else {
-      const int first = dice_.percent(97) ? dice_.between(0, 2) : dice_.one_of({50, 100});
-      pdu = read_request({dice_.percent(50) ? Table::holding : Table::input, first, dice_.between(1, 2)});
-    }
-    const Adu adu{static_cast<std::uint16_t>(++asked_), Unit{low_byte(unit)}, pdu};
-    client.open.push_back({adu, now_, confirmed_, wire_->frames_to(address_of(adu.unit))});
+    const Adu adu = client.open.emplace_back(random_question()).adu;
     client.next = now_ + dice_.up_to(client.rest);
     ++totals_.requests;
     Bytes bytes;
@@ -162,18 +188,17 @@ class Episode {
   void judge(Client& client, Question& question, const Pdu& answer) {
     const Pdu& request = question.adu.pdu;
     // Each of its own earlier requests may take three tries, and each try may wait for five turns of every client.
-    const int overtaken = wire_->frames_to(address_of(question.adu.unit)) - question.frames_before;
+    const int overtaken = wire_->frames_to(question.address) - question.frames_before;
     if (overtaken > kMostInFlight * 3 * 5 * (static_cast<int>(clients_.size()) + 1))
       throw Violation{"a request starved"};
     if ((answer[0] & ~kExceptionFlag) != request[0]) throw Violation{"wrong answer: another function"};
     if (is_exception(answer)) ++totals_.exceptions;
     if (const auto write = parse_write(request))
       return judge_write(client, question, ledger_.write(write->values[0]), answer);
-    const Range range = parse_read(request).value();
-    if (!is_exception(answer)) return judge_read(client, question, range, answer);
+    if (!is_exception(answer)) return judge_read(client, question, answer);
     const Exception exception = exception_in(answer);
     if (exception != Exception::busy && exception != Exception::no_path && exception != Exception::no_reply &&
-        range.first != 50) {
+        question.range.first != 50) {
       throw Violation{"wrong answer: another request's exception"};
     }
   }
@@ -193,16 +218,32 @@ class Episode {
     ++totals_.writes;
   }
 
-  void judge_read(Client& client, Question& question, const Range& range, const Pdu& answer) {
-    const auto values = parse_read_answer(range, answer);
+  // A polled value's age counts until the moment of the answer, and a remembered one's until that of the question.
+  Time oldest_allowed(const Question& question, int offset) const {
+    if (question.adu.unit == Unit{kVirtual}) {
+      const int at = word_at(question.adu.pdu, 1) + offset;
+      const std::vector<Block>& blocks = config_->virtual_units[0].blocks;
+      return now_ - std::find_if(blocks.begin(), blocks.end(), [&](const Block& block) {
+                      return block.place.contains(at);
+                    })->max_age;
+    }
+    const DeviceRef device = config_->find_unit(question.adu.unit).value();
+    for (const DevicePoll& poll : config_->device_polls) {
+      if (poll.device == device) return question.asked - poll.max_age;
+    }
+    return question.asked - config_->device(device).timing.max_age;
+  }
+
+  void judge_read(Client& client, Question& question, const Pdu& answer) {
+    const auto [table, first, count] = question.range;
+    const auto values = parse_read_answer(question.range, answer);
     if (!values) throw Violation{"wrong answer: another count"};
-    const int address = address_of(question.adu.unit);
-    const Duration max_age = config_->device(config_->find_unit(question.adu.unit).value()).timing.max_age;
-    const Time not_before =
-        std::max({question.asked - max_age, question.not_before[address], client.own_writes[address]});
-    int each = range.first;
-    for (const std::uint16_t value : *values) ledger_.check(address, range.table, each++, value, not_before);
-    ++totals_.values;
+    const Time written = std::max(question.not_before[question.address], client.own_writes[question.address]);
+    for (int n = 0; n < count; ++n) {
+      ledger_.check(question.address, table, first + n, values->at(static_cast<std::size_t>(n)),
+                    std::max(written, oldest_allowed(question, n)));
+    }
+    ++(question.adu.unit == Unit{kVirtual} ? totals_.polled_values : totals_.values);
   }
 
   Time now_ = Time{} + 1h;
@@ -212,7 +253,8 @@ class Episode {
   Ledger ledger_;
   std::shared_ptr<Config> config_;
   std::shared_ptr<Wire> wire_;
-  Router router_;
+  Time next_poll_ = kNever;
+  Router router_{[this] { return now_; }, [this](Time time) { next_poll_ = time; }};
   std::map<ClientId, Client> clients_;
   std::map<int, Time> confirmed_;
   std::uint64_t connections_ = 0;

@@ -17,10 +17,11 @@ int main(int argc, char** argv) {
     for (; totals.requests < static_cast<std::uint64_t>(*requests); ++seed)
       rtugate::simulation::run_episode(seed, totals);
     fmt::print(
-        "{} requests in {} frames: {} values, {} confirmed writes, {} exceptions, {} abandoned by their clients.\n"
+        "{} requests in {} frames: {} values, {} polled values, {} confirmed writes, {} exceptions, {} abandoned by "
+        "their clients.\n"
         "Episodes cut short by damage with a valid checksum: {}.\n",
-        totals.requests, totals.frames, totals.values, totals.writes, totals.exceptions, totals.abandoned,
-        totals.fooled);
+        totals.requests, totals.frames, totals.values, totals.polled_values, totals.writes, totals.exceptions,
+        totals.abandoned, totals.fooled);
   } catch (const std::exception& violation) {
     std::printf("seed %llu: %s\n", static_cast<unsigned long long>(seed), violation.what());
     return 1;

@@ -40,12 +40,6 @@ std::optional<double> value_from(const TextBinding& binding, const Readings& rea
 
 }  // namespace
 
-std::optional<Exception> check_text_request(ByteView request) {
-  const bool offered = request[0] <= function::write_register || request[0] == function::write_coils ||
-                       request[0] == function::write_registers;
-  return offered ? check_request(request) : Exception::illegal_function;
-}
-
 bool is_reserved(const Profile& profile, Table table, int address) {
   return std::any_of(profile.reserved.begin(), profile.reserved.end(),
                      [&](const Range& range) { return range.table == table && range.contains(address); });

@@ -6,9 +6,6 @@
 
 namespace rtugate {
 
-/// The exception for a request that a text instrument cannot take whatever its profile.
-std::optional<Exception> check_text_request(ByteView request);
-
 /// Whether every address of `range` is a readable point or reserved.
 bool can_read(const Profile& profile, const Range& range);
 bool is_reserved(const Profile& profile, Table table, int address);

@@ -24,7 +24,7 @@ class TextDriver : public Driver {
       : profile_(device.profile), address_(device.address), serial_(device.serial) {}
 
   Plan plan(ByteView request) override {
-    if (const auto fault = check_text_request(request)) return refuse(request, *fault);
+    if (const auto fault = check_data_request(request)) return refuse(request, *fault);
     if (const auto range = parse_read(request)) return gather({*range});
     return plan_write(request, parse_write(request).value());
   }

@@ -30,7 +30,7 @@ class TextStream : public Driver, public Stream {
   }
 
   Pdu answer(ByteView request, bool is_fresh) const override {
-    if (const auto fault = check_text_request(request)) return exception_for(request, *fault);
+    if (const auto fault = check_data_request(request)) return exception_for(request, *fault);
     const auto range = parse_read(request);
     if (!range || !can_read(*profile_, *range)) return exception_for(request, Exception::illegal_address);
     if (!is_fresh || !latest_) return exception_for(request, Exception::no_reply);

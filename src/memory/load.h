@@ -1,0 +1,22 @@
+#pragma once
+
+#include "base/text.h"
+#include "config/config.h"
+
+namespace rtugate {
+
+struct PollingLoad {
+  /// The share of the line's time that its polls take, if every device answers as soon as it may.
+  double share = 0;
+  double frames_a_second = 0;
+  /// Why periods may not be met.
+  Strings warnings;
+};
+
+/// One for each line. Ranges that are learnt from clients cannot be foreseen, and are left out.
+std::vector<PollingLoad> polling_loads(const Config& config);
+
+/// All their warnings, each with its line's name.
+Strings polling_warnings(const Config& config);
+
+}  // namespace rtugate

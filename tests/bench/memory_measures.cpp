@@ -1,0 +1,123 @@
+#include <fmt/core.h>
+#include <modbus.h>
+#include <poll.h>
+#include <sys/wait.h>
+
+#include <csignal>
+#include <thread>
+
+#include "bench/measures.h"
+
+namespace rtugate::bench {
+namespace {
+
+constexpr Duration kMeasureFor = 5s;
+
+// Unit 33 has register N holding 33000 + N, like any other. Blocks on all 32 devices keep every line busy.
+std::string busy_virtual_unit(Cabinet& cabinet) {
+  std::string yaml =
+      plug_eight_lines(cabinet) + "  - {port: $DIR/8, baud: 115200, format: 8N2, devices: {unit: 40, address: 33}}\n";
+  cabinet.plug("8", plain_wiring(115200, {33}));
+  yaml +=
+      "virtual_units:\n  - unit: 33\n    blocks:\n      - {at: 0, unit: 40, address: 0, count: 10, poll: 1ms, max_age: "
+      "1s}\n";
+  for (int unit = 1; unit <= 32; ++unit)
+    yaml +=
+        fmt::format("      - {{at: {}, unit: {}, address: 0, count: 10, poll: 1ms, max_age: 1s}}\n", 10 * unit, unit);
+  return yaml;
+}
+
+// What libmodbus's manual suggests for several clients: one thread that waits on all sockets.
+[[noreturn]] void serve_with_libmodbus(int port) {
+  modbus_t* context = modbus_new_tcp("127.0.0.1", port);
+  modbus_mapping_t* map = modbus_mapping_new(0, 0, 10, 0);
+  for (std::uint16_t n = 0; n < 10; ++n) map->tab_registers[n] = static_cast<std::uint16_t>(33000 + n);
+  std::vector<pollfd> sockets{{modbus_tcp_listen(context, 16), POLLIN, 0}};
+  std::array<std::uint8_t, MODBUS_TCP_MAX_ADU_LENGTH> request{};
+  while (::poll(sockets.data(), sockets.size(), 10'000) > 0) {
+    for (std::size_t n = 1; n < sockets.size(); ++n) {
+      if (sockets[n].revents == 0) continue;
+      modbus_set_socket(context, sockets[n].fd);
+      const int size = modbus_receive(context, request.data());
+      if (size > 0) modbus_reply(context, request.data(), size, map);
+      if (size < 0) sockets[n].fd = -1;
+    }
+    if (sockets[0].revents != 0) sockets.push_back({::accept(sockets[0].fd, nullptr, nullptr), POLLIN, 0});
+  }
+  ::_exit(0);
+}
+
+double answers_a_second(int port, int clients) {
+  std::vector<Poller> pollers = pollers_of(std::vector(static_cast<std::size_t>(clients), 33));
+  poll(port, pollers, kMeasureFor / 5);
+  double answers = 0;
+  for (const Poller& poller : pollers) answers += static_cast<double>(poller.right.size());
+  return answers / in_seconds(kMeasureFor / 5);
+}
+
+std::string memory_latency(const std::string& /*mbusd*/) {
+  Cabinet cabinet;
+  cabinet.start(busy_virtual_unit(cabinet));
+  std::this_thread::sleep_for(300ms);
+  std::vector<Poller> pollers = pollers_of({33});
+  pollers[0].rest = 1ms;
+  poll(cabinet.port(), pollers, 2 * kMeasureFor);
+  std::vector<double> times;
+  for (const Poller::Served& served : pollers[0].right)
+    times.push_back(1e6 * in_seconds(served.answered - served.asked));
+  return fmt::format("{:.0f} us at the median, {:.0f} us at the 99th percentile, in {} reads; {} failed",
+                     percentile(times, 0.5), percentile(times, 0.99), times.size(),
+                     pollers[0].refused + pollers[0].wrong);
+}
+
+std::string memory_throughput(const std::string& /*mbusd*/) {
+  const int other_port = free_port();
+  const pid_t other = ::fork();
+  if (other == 0) serve_with_libmodbus(other_port);
+  if (other < 0) throw std::runtime_error("cannot fork");
+  Cabinet cabinet;
+  cabinet.start(busy_virtual_unit(cabinet));
+  std::this_thread::sleep_for(300ms);
+  Strings results;
+  for (const int clients : {1, 8}) {
+    std::vector<double> ours;
+    std::vector<double> theirs;
+    for (int round = 0; round < 5; ++round) {
+      ours.push_back(answers_a_second(cabinet.port(), clients));
+      theirs.push_back(answers_a_second(other_port, clients));
+    }
+    results.push_back(fmt::format("clients: {}, {:.0f} reads a second against libmodbus's {:.0f}", clients,
+                                  percentile(ours, 0.5), percentile(theirs, 0.5)));
+  }
+  ::kill(other, SIGKILL);
+  ::waitpid(other, nullptr, 0);
+  return joined(results, "; ");
+}
+
+std::string many_points(const std::string& /*mbusd*/) {
+  constexpr int kPoints = 5000;
+  Cabinet cabinet;
+  std::string yaml = plug_eight_lines(cabinet) + "virtual_units:\n  - unit: 100\n    blocks:\n";
+  for (int n = 0; n < kPoints; ++n)
+    yaml += fmt::format("      - {{at: {}, unit: {}, table: holding, address: {}, count: 1, poll: 1s}}\n", n,
+                        n % 32 + 1, n / 32);
+  cabinet.start(yaml);
+  std::this_thread::sleep_for(kMeasureFor);
+  int good = 0;
+  for (int first = 0; first < kPoints; first += 1000) {
+    const Range bits{Table::discrete, 60000 + first, 1000};
+    const Words values = parse_read_answer(bits, cabinet.client().ask(100, read_request(bits))).value();
+    for (const std::uint16_t bit : values) good += bit;
+  }
+  const Usage usage = usage_of(cabinet.program().pid());
+  return fmt::format("{:.1f} MiB at most and {:.1f} MiB once running; {} of {} blocks good", usage.peak_mib,
+                     usage.present_mib, good, kPoints);
+}
+
+}  // namespace
+
+std::vector<Measure> memory_measures() {
+  return {{"memory-read", memory_latency}, {"memory-rate", memory_throughput}, {"5000-points", many_points}};
+}
+
+}  // namespace rtugate::bench
