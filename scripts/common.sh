@@ -10,7 +10,7 @@ boost_package() {
 
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(g++ cmake ninja-build pkg-config libmodbus-dev libspdlog-dev libyaml-cpp-dev libcli11-dev
-  nlohmann-json3-dev
+  nlohmann-json3-dev libsystemd-dev
   "$(boost_package)")
 # shellcheck disable=SC2034
 TEST_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev mbpoll python3-pymodbus python3-serial-asyncio)
@@ -48,3 +48,22 @@ build() {
   cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING "$@" >/dev/null
   cmake --build "$folder" --target "$target" --parallel "$(jobs_that_fit)"
 }
+
+# Installs the compiler and the libraries for another architecture, and sets TRIPLET and CROSS_OPTIONS.
+# Further arguments name more libraries.
+prepare_cross() {
+  local arch=$1 libraries=(libmodbus-dev libspdlog-dev libsystemd-dev "${@:2}") unpacked=$PWD/build-$1/yaml-cpp
+  need dpkg-dev
+  TRIPLET=$(dpkg-architecture -a "$arch" -q DEB_HOST_GNU_TYPE 2>/dev/null)
+  dpkg --print-foreign-architectures | grep -qx "$arch" || as_root dpkg --add-architecture "$arch"
+  need "g++-$TRIPLET" "${libraries[@]/%/:$arch}"
+  # This one cannot be installed for two architectures at once, and only its static library is wanted.
+  if [ ! -d "$unpacked/usr" ]; then
+    mkdir -p "$unpacked"
+    (cd "$unpacked" && apt-get download -qq "libyaml-cpp-dev:$arch" 2>/dev/null && dpkg-deb -x ./*.deb .)
+  fi
+  # shellcheck disable=SC2034
+  CROSS_OPTIONS=(-DRTUGATE_PORTABLE=ON "-DYAML_ARCHIVE=$unpacked/usr/lib/$TRIPLET/libyaml-cpp.a")
+}
+
+version() { sed -n 's/^project(rtugate VERSION \([0-9.]*\).*/\1/p' CMakeLists.txt; }

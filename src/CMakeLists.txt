@@ -7,17 +7,18 @@ function(add_folder name)
   target_link_libraries(rtugate_${name} PUBLIC ${ARGN})
 endfunction()
 
-add_folder(base fmt::fmt Threads::Threads)
-add_folder(modbus rtugate_base PkgConfig::modbus Boost::headers)
+add_folder(base ${fmt_library} Threads::Threads)
+add_folder(modbus rtugate_base PkgConfig::modbus)
 add_folder(profile rtugate_modbus)
 add_folder(drivers rtugate_profile)
 add_folder(line rtugate_drivers)
 add_folder(serial rtugate_line)
-add_folder(config rtugate_line PkgConfig::yaml)
+add_folder(config rtugate_line ${yaml_library})
 add_folder(memory rtugate_config)
 add_folder(server rtugate_memory)
 add_folder(simulator rtugate_modbus)
-add_folder(app rtugate_server rtugate_serial rtugate_simulator spdlog::spdlog nlohmann_json::nlohmann_json)
+add_folder(app rtugate_server rtugate_serial rtugate_simulator ${spdlog_library} PkgConfig::systemd
+  nlohmann_json::nlohmann_json)
 
 embed_files(rtugate_config embedded_profiles "config/profiles/*.yaml")
 

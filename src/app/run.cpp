@@ -3,22 +3,75 @@
 #include "app/commands.h"
 #include "app/gateway.h"
 #include "app/log.h"
+#include "app/service_manager.h"
+#include "serial/direction.h"
 
 namespace rtugate {
+namespace {
+
+class Daemon {
+ public:
+  explicit Daemon(std::string config_path) : config_path_(std::move(config_path)) {}
+
+  Exit run() {
+    loop_.on_signals({SIGINT, SIGTERM, SIGHUP}, [this](int number) { number == SIGHUP ? reload() : stop(); });
+    auto config = load();
+    if (!config) {
+      ServiceManager::failed("the configuration is refused; run \"rtugate check\"");
+      return Exit::usage;
+    }
+    if (const auto failure = gateway_.apply(std::move(*config))) {
+      log_error(failure->message);
+      ServiceManager::failed(failure->message);
+      return Exit::failure;
+    }
+    manager_.ready();
+    loop_.run();
+    return Exit::success;
+  }
+
+ private:
+  std::optional<Config> load() const {
+    Problems problems;
+    auto config = load_config(config_path_, problems);
+    for (const Problem& problem : problems.sorted())
+      log(problem.is_warning ? Notice::Level::warning : Notice::Level::error, to_string(problem));
+    return config;
+  }
+
+  void reload() {
+    if (stopping_) return;
+    ServiceManager::reloading();
+    auto config = load();
+    const auto failure = config ? gateway_.apply(std::move(*config)) : Failure{"it has mistakes"};
+    if (failure) {
+      log_error("the new configuration is refused, and the old one keeps running: " + failure->message);
+    } else {
+      log_info("reloaded " + config_path_);
+    }
+    manager_.ready(failure ? "the last reload was refused; " : "");
+  }
+
+  void stop() {
+    if (std::exchange(stopping_, true)) return;
+    log_info("stopping");
+    ServiceManager::stopping();
+    gateway_.stop([this] { loop_.stop(); });
+  }
+
+  std::string config_path_;
+  EventLoop loop_;
+  Gateway gateway_{loop_};
+  ServiceManager manager_{loop_, gateway_};
+  bool stopping_ = false;
+};
+
+}  // namespace
 
 Exit run_command(const std::string& config_path) {
   start_logging();
-  auto config = load_or_report(config_path);
-  if (!config) return Exit::usage;
-  EventLoop loop;
-  Gateway gateway{loop};
-  loop.on_signals({SIGINT, SIGTERM}, [&](int) { gateway.stop([&] { loop.stop(); }); });
-  if (const auto failure = gateway.apply(std::move(*config))) {
-    log_error(failure->message);
-    return Exit::failure;
-  }
-  loop.run();
-  return Exit::success;
+  DriverPin::release_all_on_fatal_signals();
+  return Daemon{config_path}.run();
 }
 
 }  // namespace rtugate

@@ -85,6 +85,12 @@ bool LineRunner::has_made_progress() {
 void LineRunner::run() {
   ::pthread_setname_np(::pthread_self(), ("line " + setup().name).substr(0, 15).c_str());
   demand_exact_sleeps();
+  const sched_param priority{port_setup_.realtime_priority};
+  if (const int error =
+          priority.sched_priority > 0 ? ::pthread_setschedparam(::pthread_self(), SCHED_FIFO, &priority) : 0) {
+    hooks_.notice({Notice::Level::warning,
+                   "cannot run in real time (" + error_text(error) + "); raise LimitRTPRIO or ulimit -r"});
+  }
   while (turn()) progressed_ = true;
   port_.reset();
   finished_ = true;
@@ -146,7 +152,7 @@ void LineRunner::try_to_open() {
     next_opening_ = Clock::now() + kLookForPortEvery;
     return;
   }
-  auto opened = Port::open(port_setup_, settings_in_use(setup()));
+  auto opened = Port::open(port_setup_, settings_in_use(setup()), setup().echo);
   if (!opened) {
     // Looking for a missing file is free. Opening a port only to refuse it again is not, and toggles its pins.
     opening_pause_ =

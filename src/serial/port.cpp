@@ -5,6 +5,7 @@
 #include <linux/serial.h>
 #include <sys/ioctl.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cmath>
@@ -107,7 +108,7 @@ Port::~Port() {
   tty_.control(TIOCNXCL);
 }
 
-Result<std::unique_ptr<Port>> Port::open(const PortSetup& setup, const std::vector<SerialSettings>& settings,
+Result<std::unique_ptr<Port>> Port::open(const PortSetup& setup, const std::vector<SerialSettings>& settings, bool echo,
                                          Kernel& kernel) {
   if (kernel.is_console(setup.path)) {
     return Failure{
@@ -119,9 +120,11 @@ Result<std::unique_ptr<Port>> Port::open(const PortSetup& setup, const std::vect
   if (descriptor < 0) return unopened(setup.path, -descriptor, kernel);
   std::unique_ptr<Port> port{new Port{setup, kernel, descriptor}};
   if (auto failure = port->claim()) return *failure;
+  if (auto failure = port->take_direction(echo)) return *failure;
   for (const SerialSettings& serial : settings) {
     if (auto failure = port->apply(serial)) return *failure;
   }
+  if (port->pin_) port->pin_->drive(false);  // Setting a rate can raise RTS again, as opening did.
   port->ask_for_low_latency();
   kernel.flush(descriptor);
   return port;
@@ -129,13 +132,22 @@ Result<std::unique_ptr<Port>> Port::open(const PortSetup& setup, const std::vect
 
 std::optional<Failure> Port::claim() {
   termios2 settings{};
-  if (tty_.control(TCGETS2, &settings) == -ENOTTY) {
+  if (tty_.control(TCGETS, &settings) == -ENOTTY) {
     return Failure{fmt::format("{} is not a serial port; name one such as /dev/ttyUSB0", setup_.path)};
   }
   // The lock stops other gateways and terminal programs even as root; TIOCEXCL stops everybody else.
   if (kernel_.lock(tty_.get()) == -EWOULDBLOCK) return busy_port(setup_.path, kernel_);
   if (const int result = tty_.control(TIOCEXCL); result < 0) return lost(-result);
   is_claimed_ = true;
+  return std::nullopt;
+}
+
+std::optional<Failure> Port::take_direction(bool echo) {
+  if (setup_.direction == Direction::automatic) return std::nullopt;
+  if (setup_.direction == Direction::kernel) return enable_kernel_rs485(tty_, setup_, echo);
+  auto pin = DriverPin::open(setup_, tty_, kernel_);
+  if (!pin) return pin.failure();
+  pin_ = std::move(*pin);
   return std::nullopt;
 }
 
@@ -146,7 +158,13 @@ std::optional<Failure> Port::apply(const SerialSettings& serial) {
   settings.c_cflag = CREAD | CLOCAL | format_flags(serial.format) | rate_flag(serial.baud);
   settings.c_ispeed = settings.c_ospeed = static_cast<speed_t>(serial.baud);
   settings.c_cc[VMIN] = 1;
-  const int result = tty_.control(applied_ ? TCSETSW2 : TCSETS2, &settings);
+  // So that the kernel turns the driver off even if the process is killed. With active-low it would turn it on.
+  if (setup_.direction == Direction::rts && setup_.active_high) settings.c_cflag |= HUPCL;
+  // The older call reads only the start of the same structure. It does for a named rate, and emulators know it.
+  const auto [at_once, when_drained] = rate_flag(serial.baud) == BOTHER
+                                           ? std::array<unsigned long, 2>{TCSETS2, TCSETSW2}
+                                           : std::array<unsigned long, 2>{TCSETS, TCSETSW};
+  const int result = tty_.control(applied_ ? when_drained : at_once, &settings);
   applied_ = serial;
   // A pseudo-terminal has no wire: Linux drops its parity and character size.
   if (is_pseudo_ && (result == 0 || result == -EINVAL)) return std::nullopt;
@@ -177,8 +195,41 @@ Result<Time> Port::transmit(ByteView frame, const SerialSettings& serial) {
   if (applied_ != serial) {
     if (auto failure = apply(serial)) return *failure;
   }
+  if (!pin_) {
+    if (auto failure = write_whole(frame)) return *failure;
+    return kernel_.now() + setup_.before_send + serial.wire_time(frame.size());
+  }
+  const int raised = pin_->drive(true);
+  auto last_bit = raised < 0 ? lost(-raised) : write_driven(frame, serial);
+  const int released = pin_->drive(false);
+  return released < 0 ? lost(-released) : last_bit;
+}
+
+// tcdrain sleeps in kernel ticks, by when the reply has begun. So this sleeps through most of the frame, and then
+// asks the UART until its shift register is empty.
+Result<Time> Port::write_driven(ByteView frame, const SerialSettings& serial) {
+  constexpr Duration kAskEvery = 20us;
+  kernel_.sleep_until(kernel_.now() + setup_.before_send);
+  const Time earliest_end = kernel_.now() + serial.wire_time(frame.size());
   if (auto failure = write_whole(frame)) return *failure;
-  return kernel_.now() + serial.wire_time(frame.size());
+  const Time latest_end = kernel_.now() + 2 * serial.wire_time(frame.size()) + 100ms;
+  kernel_.sleep_until(earliest_end - 200us);
+  while (true) {
+    const bool is_overdue = kernel_.now() > latest_end;
+    unsigned status = 0;
+    const int result = tty_.control(TIOCSERGETLSR, &status);
+    if (result == -ENOTTY || result == -EINVAL) {
+      kernel_.drain(tty_.get());  // Most USB adapters cannot be asked.
+      break;
+    }
+    if (result < 0) return lost(-result);
+    if ((status & TIOCSER_TEMT) != 0) break;
+    if (is_overdue) return lost(ETIMEDOUT);
+    kernel_.sleep_until(kernel_.now() + kAskEvery);
+  }
+  const Time last_bit = std::max(kernel_.now(), earliest_end);
+  kernel_.sleep_until(last_bit + setup_.after_send);
+  return last_bit;
 }
 
 // A frame is far smaller than the tty's buffer, so one that does not fit means that the port is stuck.

@@ -6,6 +6,7 @@
 
 #include "base/result.h"
 #include "base/serial_settings.h"
+#include "serial/direction.h"
 #include "serial/kernel.h"
 #include "serial/setup.h"
 
@@ -16,7 +17,7 @@ class Port {
  public:
   /// Refuses a port that cannot do every one of `settings`, and leaves it at the last of them.
   static Result<std::unique_ptr<Port>> open(const PortSetup& setup, const std::vector<SerialSettings>& settings,
-                                            Kernel& kernel = linux_kernel());
+                                            bool echo, Kernel& kernel = linux_kernel());
   ~Port();
 
   int descriptor() const { return tty_.get(); }
@@ -32,6 +33,8 @@ class Port {
 
   std::optional<Failure> claim();
   std::optional<Failure> apply(const SerialSettings& serial);
+  std::optional<Failure> take_direction(bool echo);
+  Result<Time> write_driven(ByteView frame, const SerialSettings& serial);
   std::optional<Failure> write_whole(ByteView frame);
   void ask_for_low_latency();
   Failure lost(int error) const;
@@ -39,6 +42,7 @@ class Port {
   PortSetup setup_;
   Kernel& kernel_;
   Handle tty_;
+  std::unique_ptr<DriverPin> pin_;
   bool is_pseudo_;
   bool is_claimed_ = false;
   std::optional<SerialSettings> applied_;

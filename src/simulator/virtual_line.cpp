@@ -25,11 +25,10 @@ VirtualLine::VirtualLine(std::string link, Wiring wiring)
   }
   // Held open, or the line would hang up whenever the gateway closes it.
   slave_ = Descriptor{::open(name.data(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
-  termios2 raw{};
-  raw.c_cflag = CS8 | CREAD | CLOCAL | BOTHER;
-  raw.c_ispeed = raw.c_ospeed = static_cast<speed_t>(serial_.baud);
+  termios raw{};
+  raw.c_cflag = CS8 | CREAD | CLOCAL | B9600;
   raw.c_cc[VMIN] = 1;
-  ::ioctl(slave_.get(), TCSETS2, &raw);
+  ::ioctl(slave_.get(), TCSETS, &raw);
   if (std::filesystem::is_symlink(link_)) std::filesystem::remove(link_);
   std::filesystem::create_symlink(name.data(), link_);
   thread_ = std::thread{[this] { run(); }};
@@ -76,7 +75,8 @@ void VirtualLine::receive() {
     heard_.clear();
     began_ = now;
     gap_ = collides ? -1ns : now - quiet_since_;
-    serial_ = port_settings();
+    port_baud_ = port_baud();
+    serial_.baud = port_baud_ != 0 ? port_baud_ : wiring_.serial.baud;
   }
   const ByteView bytes = ByteView{buffer}.first(static_cast<std::size_t>(count));
   if (wiring_.echo) schedule({copy_of(bytes)}, began_ + serial_.wire_time(heard_.size()));
@@ -89,7 +89,7 @@ void VirtualLine::receive() {
 void VirtualLine::offer(Time now) {
   bool understood = false;
   for (const Instrument& instrument : wiring_.instruments) {
-    if (instrument.baud != 0 && instrument.baud != serial_.baud) continue;
+    if (instrument.baud != 0 && port_baud_ != 0 && instrument.baud != port_baud_) continue;
     Reaction reaction = instrument.respond(heard_, now);
     understood |= reaction.has_value();
     if (!reaction || reaction->empty()) continue;
@@ -109,11 +109,10 @@ void VirtualLine::schedule(const Reply& reply, Time start) {
   }
 }
 
-// A pseudo-terminal keeps the rate that the master sets, though not its parity.
-SerialSettings VirtualLine::port_settings() const {
+// A pseudo-terminal keeps the rate that the master sets, though not its parity. 0 under an emulator that cannot tell.
+int VirtualLine::port_baud() const {
   termios2 settings{};
-  const bool known = ::ioctl(master_.get(), TCGETS2, &settings) == 0 && settings.c_ospeed > 0;
-  return {known ? static_cast<int>(settings.c_ospeed) : wiring_.serial.baud, wiring_.serial.format};
+  return ::ioctl(master_.get(), TCGETS2, &settings) == 0 ? static_cast<int>(settings.c_ospeed) : 0;
 }
 
 }  // namespace rtugate::simulator

@@ -57,7 +57,7 @@ class VirtualLine {
   void receive();
   void offer(Time now);
   void schedule(const Reply& reply, Time start);
-  SerialSettings port_settings() const;
+  int port_baud() const;
 
   std::string link_;
   Wiring wiring_;
@@ -65,6 +65,7 @@ class VirtualLine {
   Doorbell doorbell_;
   std::multimap<Time, Burst> due_;
   SerialSettings serial_;
+  int port_baud_ = 0;
   Bytes heard_;
   Time began_ = kLongAgo;
   Time quiet_since_ = kLongAgo;

@@ -1,28 +1,8 @@
-#include <future>
-
 #include "support/daemon_test.h"
 
 namespace rtugate {
 
-class InTheField : public DaemonTest {
- protected:
-  /// Address 9 on line a holds its reply, and so the line, until `release`.
-  void plug_with_slow_device() {
-    simulator::Wiring wiring = plain_wiring(115200, {1});
-    wiring.instruments.push_back({simulator::over_rtu(Address{9}, [until = gate_.get_future().share()](ByteView, Time) {
-      until.wait_for(kPatience);
-      return hex("07 00");
-    })});
-    plug("a", wiring);
-  }
-  void release() { gate_.set_value(); }
-
-  const Pdu read = hex("03 0000 0001");
-  const Pdu value = hex("03 02 03E8");
-
- private:
-  std::promise<void> gate_;
-};
+using InTheField = DaemonTest;
 
 TEST_F(InTheField, APortMayBeMissingAtStartAndComeAndGoWithoutTheOtherLineNoticing) {
   plug("b", plain_wiring(115200, {1}));

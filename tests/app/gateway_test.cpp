@@ -54,6 +54,7 @@ TEST_F(Forwarding, BothFamiliesOfAddressShareAPort) {
 }
 
 TEST_F(Forwarding, EachDeviceIsAskedAtItsOwnExactBaudRate) {
+  if (is_emulated()) GTEST_SKIP() << "QEMU passes on only the named baud rates";
   simulator::Wiring wiring = plain_wiring(115200, {1, 2});
   wiring.instruments[0].baud = 115200;
   wiring.instruments[1].baud = 14400;

@@ -20,6 +20,7 @@ bool eventually(const std::function<bool()>& condition, Duration patience = kPat
 std::string read_file(const std::string& path);
 void write_file(const std::string& path, std::string_view content);
 
+inline bool is_emulated() { return !std::string_view{RTUGATE_EMULATOR}.empty(); }
 /// The command that runs the built program with these arguments.
 Strings rtugate_with(const Strings& arguments);
 

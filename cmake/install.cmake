@@ -1,0 +1,31 @@
+include(GNUInstallDirs)
+
+install(TARGETS rtugate)
+install(DIRECTORY config/profiles DESTINATION "${CMAKE_INSTALL_DATADIR}/rtugate")
+install(DIRECTORY docs DESTINATION "${CMAKE_INSTALL_DOCDIR}")
+install(FILES README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}")
+install(FILES packaging/man/rtugate.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+install(FILES packaging/man/rtugate.yaml.5 DESTINATION "${CMAKE_INSTALL_MANDIR}/man5")
+install(FILES packaging/completion.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" RENAME rtugate)
+install(FILES systemd/sysusers.conf DESTINATION lib/sysusers.d RENAME rtugate.conf)
+install(FILES systemd/rtugate.socket DESTINATION lib/systemd/system)
+
+# These two depend on the prefix, which "cmake --install --prefix" can still change.
+install(CODE "set(source [[${PROJECT_SOURCE_DIR}]])\nset(scratch [[${PROJECT_BINARY_DIR}]])\nset(bindir [[${CMAKE_INSTALL_BINDIR}]])")
+install(CODE [[
+  get_filename_component(prefix "${CMAKE_INSTALL_PREFIX}" ABSOLUTE)
+  file(READ "${source}/systemd/rtugate.service" unit)
+  string(REPLACE "/usr/bin/rtugate" "${prefix}/${bindir}/rtugate" unit "${unit}")
+  file(WRITE "${scratch}/rtugate.service" "${unit}")
+  file(INSTALL "${scratch}/rtugate.service" DESTINATION "${prefix}/lib/systemd/system")
+
+  set(settings "${prefix}/etc/rtugate")
+  if(prefix MATCHES "^/usr(/local)?$")
+    set(settings /etc/rtugate)
+  endif()
+  if(EXISTS "$ENV{DESTDIR}${settings}/rtugate.yaml")
+    message(STATUS "Keeping: $ENV{DESTDIR}${settings}/rtugate.yaml")
+  else()
+    file(INSTALL "${source}/config/rtugate.yaml" DESTINATION "${settings}")
+  endif()
+]])

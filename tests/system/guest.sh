@@ -1,0 +1,89 @@
+#!/usr/bin/env bash
+# Runs as root inside the guest of scripts/test-systemd, which powers off when this ends.
+set -u
+exec >/dev/ttyS0 2>&1
+
+# expect WHAT COMMAND...: the command must succeed within a minute.
+expect() {
+  local what=$1 deadline=$((SECONDS + 60))
+  shift
+  until "$@" >/dev/null 2>&1; do
+    if [ $SECONDS -gt $deadline ]; then
+      echo "FAILED: $what"
+      journalctl -u rtugate -n 30 --no-pager -o cat | sed 's/^/note: /'
+      exit 1
+    fi
+    sleep 0.5
+  done
+  echo "ok: $what"
+}
+fails() { ! "$@"; }
+is() { [ "$(systemctl show -P "$1" rtugate)" = "$2" ]; }
+reads() { mbpoll -1 -0 -o 5 -a "$1" -r 1 127.0.0.1 | grep -q "$2"; }
+logged() { journalctl -u rtugate -p "$1..$1" -o cat | grep -q "$2"; }
+status_has() { systemctl show -P StatusText rtugate | grep -q "$1"; }
+qemu() { echo "$*" >/dev/ttyS2; }
+plug() { qemu device_add usb-serial,id=adapter,chardev=ftdi,always-plugged=on; }
+configure() {
+  cat >/etc/rtugate/rtugate.yaml <<END
+lines:
+  - {port: /dev/ttyUSB0, baud: 19200, format: 8E1, response_timeout: 2s, units: [1]}
+  - {port: /dev/ttyS1, baud: 9600, format: 7E1, response_timeout: 2s, devices: {unit: 2, address: 1, protocol: modbus-ascii}, $1}
+END
+}
+
+expect "the root is read-only" fails touch /probe
+expect "it starts at boot, with no adapter" is ActiveState active
+expect "it runs as its own user" test "$(stat -c %U "/proc/$(systemctl show -P MainPID rtugate)")" = rtugate
+expect "errors reach the journal as errors" logged err "does not exist"
+echo "note: $(systemd-analyze security rtugate --no-pager | tail -n 1)"
+
+mount -t tmpfs none /etc/rtugate
+configure "direction: rts, realtime_priority: 10"
+pid=$(systemctl show -P MainPID rtugate)
+expect "reload works" systemctl reload rtugate
+expect "a UART with RTS switching answers on port 502" reads 2 2001
+expect "its thread runs in real time" sh -c "cut -d' ' -f42 /proc/$pid/task/*/stat | grep -qx 1"
+plug
+expect "an adapter whose driver is loaded later answers" reads 1 1001
+expect "its latency is lowered" grep -qx 1 /sys/bus/usb-serial/devices/ttyUSB0/latency_timer
+qemu device_del adapter
+expect "the status line shows it unplugged" status_has "ports open: 1 of 2"
+sleep 35
+expect "the watchdog is fed meanwhile" is MainPID "$pid"
+plug
+expect "it answers again when replugged" reads 1 1001
+
+echo "lines: nonsense" >/etc/rtugate/rtugate.yaml
+expect "reloading a bad file fails" fails systemctl reload rtugate
+expect "the old configuration keeps running" reads 1 1001
+systemctl restart rtugate 2>/dev/null
+sleep 6
+expect "a bad configuration causes no restart loop" sh -c 'systemctl is-failed rtugate && systemctl show rtugate | grep -qx NRestarts=0'
+
+# An I2C stub stands in for the registers of a GPIO expander.
+modprobe i2c-stub chip_addr=0x20
+for bus in /sys/bus/i2c/devices/i2c-*; do grep -q stub "$bus/name" && echo pca9555 0x20 >"$bus/new_device"; done
+sleep 2
+if [ -e /dev/gpiochip0 ]; then
+  chgrp gpio /dev/gpiochip0 && chmod g+rw /dev/gpiochip0
+  configure "direction: gpio, gpio_pin: 3, gpio_chip: $(basename /sys/bus/i2c/devices/*-0020)"
+  systemctl restart rtugate
+  expect "a GPIO pin can be switched" reads 2 2001
+else
+  echo "note: this kernel has no driver for the GPIO expander"
+fi
+
+configure "direction: kernel"
+systemctl restart rtugate
+expect "a UART without an RS-485 mode is refused" logged err "has no RS-485 mode"
+pid=$(systemctl show -P MainPID rtugate)
+kill -STOP "$pid"
+expect "the watchdog restarts a hung gateway" sh -c 'systemctl show rtugate | grep -qx NRestarts=1'
+expect "it answers after that" reads 1 1001
+
+systemctl stop rtugate
+expect "it stops cleanly" is Result success
+systemctl start rtugate.socket
+expect "a client starts it through the socket" reads 1 1001
+echo "ok: all"

@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# Runs inside a throwaway root, beside old.deb and new.deb. See scripts/test-package.
+set -euo pipefail
+cd "$(dirname "$0")"
+export DEBIAN_FRONTEND=noninteractive
+trap 'echo "package test failed at line $LINENO: $BASH_COMMAND" >&2' ERR
+config=/etc/rtugate/rtugate.yaml
+
+apt-get install -y -qq --no-install-recommends ./old.deb systemd >/dev/null
+id -nG rtugate | grep -w dialout | grep -qw gpio
+[ -L /etc/systemd/system/multi-user.target.wants/rtugate.service ]
+[ ! -L /etc/systemd/system/sockets.target.wants/rtugate.socket ]
+rtugate check >/dev/null
+rtugate check --profile /usr/share/rtugate/profiles/dcon.yaml >/dev/null
+dpkg -L rtugate | grep -c 'man[15]/rtugate' | grep -qx 2
+systemd-analyze verify --man=no /lib/systemd/system/rtugate.service /lib/systemd/system/rtugate.socket
+systemd-analyze security --offline=true --threshold=20 /lib/systemd/system/rtugate.service | tail -n 1
+
+# shellcheck disable=SC1091
+source /usr/share/bash-completion/completions/rtugate
+COMP_WORDS=(rtugate profiles f331-u) COMP_CWORD=2 _rtugate
+[ "${COMPREPLY[*]}" = f331-uni ]
+
+timeout 60 rtugate demo >demo.txt 2>&1 &
+until grep -q 'The scale reads [0-9]' demo.txt; do kill -0 $! && sleep 0.1; done
+kill $!
+wait $!
+
+echo "lines: [{port: /dev/ttyAMA0, baud: 1200}]" >"$config"
+apt-get install -y -qq ./new.deb </dev/null >/dev/null
+dpkg-query -W rtugate | grep -q '+1$'
+grep -q ttyAMA0 "$config"
+
+apt-get purge -y -qq rtugate >/dev/null
+[ ! -e /usr/bin/rtugate ]
+[ ! -e /etc/rtugate ]
+[ ! -L /etc/systemd/system/multi-user.target.wants/rtugate.service ]
+echo "Install, upgrade and purge work on $(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)."
