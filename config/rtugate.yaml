@@ -6,6 +6,11 @@ server:
   # max_clients: 256
   # max_wait: 3s                # a request that has not started by then gets exception 06
 
+# The status page, the metrics, and what "rtugate status" and "rtugate monitor" ask. Without this key there is no
+# HTTP. 0.0.0.0:8502 opens it to the network, for anybody to read.
+http:
+  listen: 127.0.0.1:8502
+
 # With this list, addresses that match no rule are refused. The first match wins. (example)
 # clients:
 #   - {from: 192.0.2.10, priority: high}

@@ -3,15 +3,13 @@
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 1
 
-boost_package() {
-  # Debian 12's default Boost is too old, and 1.81 stands beside it.
-  if grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then echo libboost1.81-dev; else echo libboost-dev; fi
-}
+on_bookworm() { grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; }
 
+# Debian 12's default Boost is too old, and 1.81 stands beside it.
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(g++ cmake ninja-build pkg-config libmodbus-dev libspdlog-dev libyaml-cpp-dev libcli11-dev
   nlohmann-json3-dev libsystemd-dev
-  "$(boost_package)")
+  "$(on_bookworm && echo libboost1.81-dev || echo libboost-dev)")
 # shellcheck disable=SC2034
 TEST_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev mbpoll python3-pymodbus python3-serial-asyncio)
 
@@ -33,6 +31,13 @@ need() {
   echo "Installing ${missing[*]}"
   as_root apt-get update -qq
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# unpack FOLDER PACKAGE: gets a package's files without installing it.
+unpack() {
+  mkdir -p "$1"
+  (cd "$1" && { apt-get download -qq "$2" 2>/dev/null || { as_root apt-get update -qq && apt-get download -qq "$2"; }; } &&
+    dpkg-deb -x ./*.deb .)
 }
 
 # One compiler for each core, unless memory is short, as on a Pi.
@@ -58,10 +63,7 @@ prepare_cross() {
   dpkg --print-foreign-architectures | grep -qx "$arch" || as_root dpkg --add-architecture "$arch"
   need "g++-$TRIPLET" "${libraries[@]/%/:$arch}"
   # This one cannot be installed for two architectures at once, and only its static library is wanted.
-  if [ ! -d "$unpacked/usr" ]; then
-    mkdir -p "$unpacked"
-    (cd "$unpacked" && apt-get download -qq "libyaml-cpp-dev:$arch" 2>/dev/null && dpkg-deb -x ./*.deb .)
-  fi
+  [ -d "$unpacked/usr" ] || unpack "$unpacked" "libyaml-cpp-dev:$arch"
   # shellcheck disable=SC2034
   CROSS_OPTIONS=(-DRTUGATE_PORTABLE=ON "-DYAML_ARCHIVE=$unpacked/usr/lib/$TRIPLET/libyaml-cpp.a")
 }

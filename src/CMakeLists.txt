@@ -16,11 +16,14 @@ add_folder(serial rtugate_line)
 add_folder(config rtugate_line ${yaml_library})
 add_folder(memory rtugate_config)
 add_folder(server rtugate_memory)
+add_folder(status rtugate_server nlohmann_json::nlohmann_json)
 add_folder(simulator rtugate_modbus)
-add_folder(app rtugate_server rtugate_serial rtugate_simulator ${spdlog_library} PkgConfig::systemd
-  nlohmann_json::nlohmann_json)
+add_folder(app rtugate_status rtugate_serial rtugate_simulator ${spdlog_library} PkgConfig::systemd
+  )
 
 embed_files(rtugate_config embedded_profiles "config/profiles/*.yaml")
+
+embed_files(rtugate_status embedded_page "src/status/web/*")
 
 add_executable(rtugate app/cli/main.cpp)
 target_link_libraries(rtugate PRIVATE rtugate_app CLI11::CLI11)

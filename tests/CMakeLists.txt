@@ -31,10 +31,17 @@ endfunction()
 
 add_tests(frames base modbus profile)
 add_tests(line drivers line memory)
-add_tests(config config fuzz serial server)
+add_tests(config config fuzz serial server status)
 add_tests(app app)
 
 add_subdirectory(simulation)
+
+if(NOT CMAKE_CROSSCOMPILING)
+  add_test(NAME StatusPage.InChromium COMMAND /usr/bin/python3 -B "${CMAKE_CURRENT_SOURCE_DIR}/page/page_test.py")
+  set_tests_properties(StatusPage.InChromium PROPERTIES ENVIRONMENT "RTUGATE=${PROJECT_BINARY_DIR}/rtugate" TIMEOUT 400)
+  add_test(NAME Install.RunsTheDemoFromItsOwnPrefix
+           COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/system/install.sh" "${CMAKE_COMMAND}" "${PROJECT_BINARY_DIR}")
+endif()
 
 add_library(fuzz_targets OBJECT fuzz/targets.cpp fuzz/entry.cpp)
 target_link_libraries(fuzz_targets PUBLIC harness)

@@ -24,9 +24,42 @@ Exit map_command(const std::string& config_path, const std::string& format);
 
 struct DemoOptions {
   std::string listen = "127.0.0.1:1502";
+  std::string http = "127.0.0.1:8502";
 };
 Exit demo_command(const DemoOptions& options);
 /// With no folder, a fixed one among the temporary files.
 Exit simulate_command(const std::string& chosen_folder);
+
+struct WatchOptions {
+  /// If empty, the configuration's.
+  std::string http;
+  bool json = false;
+  std::string line, pcap;
+  int unit = -1;
+  int count = 0;
+  bool hex = false;
+};
+Exit status_command(const std::string& config_path, const WatchOptions& options);
+Exit monitor_command(const std::string& config_path, const WatchOptions& options);
+
+struct AccessOptions {
+  /// DEVICE.POINT or UNIT ADDRESS, and then any values.
+  std::vector<std::string> words;
+  std::string gateway, line, table;
+  int count = 1;
+  bool json = false;
+};
+Exit access_command(const std::string& config_path, const AccessOptions& options, bool is_write);
+
+struct ScanOptions {
+  std::string port, gateway, line, addresses;
+  std::vector<int> bauds = {9600, 19200, 38400, 115200};
+  std::vector<std::string> formats = {"8N1", "8E1", "8O1", "7E1"};
+  std::vector<std::string> protocols = {"modbus-rtu", "modbus-ascii", "uni-format", "taie", "shimaden"};
+  int timeout_ms = 100;
+  bool json = false;
+  PortSetup port_setup;
+};
+Exit scan_command(const std::string& config_path, ScanOptions options);
 
 }  // namespace rtugate

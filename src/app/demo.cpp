@@ -3,6 +3,7 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 
+#include <cerrno>
 #include <csignal>
 #include <filesystem>
 #include <fstream>
@@ -18,11 +19,12 @@ namespace rtugate {
 namespace {
 
 std::string demo_configuration(const simulator::Plant& plant, const DemoOptions& options) {
-  return fmt::format("server:\n  listen: [\"{}\"]\n{}", options.listen, plant.configuration());
+  return fmt::format("server:\n  listen: [\"{}\"]\nhttp:\n  listen: \"{}\"\n{}", options.listen, options.http,
+                     plant.configuration());
 }
 
 // Asks as any client would, so what it prints has been through the whole gateway.
-void greet(const Endpoint& gateway) {
+void greet(const Endpoint& gateway, const Endpoint& page, const std::string& config_path) {
   auto client = ModbusClient::connect(gateway, 5s);
   const auto load = client ? client->read(Unit{10}, {Table::input, 3, 1}) : client.failure();
   fmt::print("rtugate is listening on {}, in front of simulated lines.\n\n{}\n", to_string(gateway),
@@ -31,7 +33,10 @@ void greet(const Endpoint& gateway) {
       "The scale reads {}. To watch it, run this in another terminal:\n\n    mbpoll -a 10 -t 3 -0 -r 3 -p {} {}\n\n",
       load ? fmt::format("{:.2f}", static_cast<std::int16_t>(load->front()) / 100.0) : "nothing: " + load.error(),
       gateway.port, to_string(gateway.address));
-  fmt::print("Ctrl-C ends the demo.\n");
+  fmt::print(
+      "The status page is at http://{0}/ and says what is wrong with unit 3. Or try:\n\n"
+      "    {1} status --config {2}\n    {1} read scale.value --config {2}\n\nCtrl-C ends the demo.\n",
+      to_string(page), program_invocation_name, config_path);
   std::fflush(stdout);
 }
 
@@ -56,15 +61,18 @@ Exit demo_command(const DemoOptions& options) {
   start_logging(true);
   const TemporaryFolder folder;
   const simulator::Plant plant{folder.path()};
+  const Source source{folder.path() + "/rtugate.yaml", demo_configuration(plant, options)};
+  std::ofstream{source.name} << source.bytes;
   Problems problems;
-  auto config = parse_config({"the demo's configuration", demo_configuration(plant, options)}, problems);
+  auto config = parse_config(source, problems);
   if (!config) return report(Exit::usage, problems.sorted().front().message);
   const Endpoint endpoint = config->listeners.front().endpoint.for_local_client();
+  const Endpoint page = config->http->for_local_client();
   EventLoop loop;
   Gateway gateway{loop};
   loop.on_signals({SIGINT, SIGTERM, SIGHUP}, [&](int) { gateway.stop([&] { loop.stop(); }); });
   if (const auto failure = gateway.apply(std::move(*config))) return report(Exit::failure, failure->message);
-  const std::jthread greeting{greet, endpoint};
+  const std::jthread greeting{greet, endpoint, page, source.name};
   loop.run();
   return Exit::success;
 }

@@ -32,6 +32,7 @@ void make_room_for(int clients) {
 
 Gateway::Gateway(EventLoop& loop)
     : loop_(loop),
+      http_(loop, [this](const HttpRequest& request) { return answer_http(request, watched_); }),
       next_poll_(loop, [this] { router_.poll(); }),
       router_(Clock::now, [this](Time time) { next_poll_.set(time); }),
       clients_(loop, router_, [](const Notice& notice) { log(notice.level, notice.text); }),
@@ -45,6 +46,9 @@ std::vector<Listeners::Wanted> Gateway::wanted_listeners(const Config& config) {
                         clients_.admit(std::move(socket), peer, listener);
                       }});
   }
+  if (config.http)
+    wanted.push_back(
+        {*config.http, [this](Descriptor socket, const Endpoint& peer) { http_.admit(std::move(socket), peer); }});
   return wanted;
 }
 
@@ -59,12 +63,17 @@ std::optional<Failure> Gateway::apply(Config config) {
     old->stop(true);
     retiring_.push_back(old);
   }
+  watch_or_not();
   router_.configure(config_, {lines_.begin(), lines_.end()});
   clients_.configure(config_);
   on_line_finished();
   for (const std::string& warning : polling_warnings(*config_)) log(Notice::Level::warning, warning);
   ::malloc_trim(0);  // Reading a large configuration takes more memory than running it.
-  for (const Endpoint& endpoint : listeners_.endpoints()) log_info("listening on " + to_string(endpoint));
+  for (const Endpoint& endpoint : listeners_.endpoints()) {
+    log_info(config_->http && endpoint.port == config_->http->port
+                 ? "the status page is at http://" + to_string(endpoint)
+                 : "listening on " + to_string(endpoint));
+  }
   return std::nullopt;
 }
 
@@ -80,8 +89,43 @@ std::shared_ptr<LineRunner> Gateway::runner_for(const LineConfig& line) {
   hooks.notice = [name = line.setup.name](const Notice& notice) {
     log(notice.level, fmt::format("line {}: {}", name, notice.text));
   };
+  hooks.traffic = traffic_.sink_for(line.setup.name, line.setup.protocol);
   hooks.finished = [this] { loop_.post([this] { on_line_finished(); }); };
   return std::make_shared<LineRunner>(line.setup, line.port, std::move(hooks));
+}
+
+void Gateway::watch_or_not() {
+  traffic_.enable(config_->http.has_value());
+  values_.clear();
+  router_.show_reads_to({});
+  if (!config_->http) return;
+  router_.show_reads_to(
+      [this](const LineSetup& line, std::size_t device, const Range& range, const Pdu& answer, Time sampled) {
+        // A line that is being replaced may know the device by another profile.
+        const bool is_current =
+            std::any_of(lines_.begin(), lines_.end(), [&](const auto& each) { return &each->setup() == &line; });
+        if (is_current) values_.record(line.name, line.devices[device], range, answer, sampled);
+      });
+  watched_ = {config_->http_hosts, [this] { return snapshot(); }, &traffic_};
+  std::array<char, 256> name{};
+  if (::gethostname(name.data(), name.size() - 1) != 0) return;
+  for (const char* suffix : {"", ".local"}) watched_.hosts.push_back(lower_case(name.data()) + suffix);
+}
+
+Snapshot Gateway::snapshot() {
+  Snapshot snapshot{.config = config_,
+                    .clients = clients_.status(),
+                    .connections = clients_.counters(),
+                    .values = &values_,
+                    .started = started_};
+  for (const auto& line : lines_) {
+    snapshot.lines.push_back(line->status());
+    line->peek([&](const Device& device, const Range& range, const Pdu& answer, Time sampled) {
+      values_.record(line->setup().name, device, range, answer, sampled);
+    });
+  }
+  snapshot.now = Clock::now();
+  return snapshot;
 }
 
 void Gateway::on_line_finished() {

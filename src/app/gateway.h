@@ -6,6 +6,7 @@
 #include "serial/line_runner.h"
 #include "server/clients.h"
 #include "server/listeners.h"
+#include "status/http.h"
 
 namespace rtugate {
 
@@ -30,11 +31,19 @@ class Gateway {
  private:
   std::vector<Listeners::Wanted> wanted_listeners(const Config& config);
   std::shared_ptr<LineRunner> runner_for(const LineConfig& line);
+  void watch_or_not();
+  Snapshot snapshot();
   void on_line_finished();
   void finish_stopping();
 
   EventLoop& loop_;
+  Time started_ = Clock::now();
   std::shared_ptr<const Config> config_;
+  /// Declared before the lines, whose threads write to it until they end.
+  TrafficLog traffic_;
+  LastValues values_;
+  Watched watched_;
+  HttpServer http_;
   Alarm next_poll_;
   Router router_;
   std::vector<std::shared_ptr<LineRunner>> lines_;

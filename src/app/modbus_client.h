@@ -13,6 +13,9 @@ struct _modbus;
 
 namespace rtugate {
 
+/// The gateway always answers in the end, and a request of many exchanges on a slow line takes its time.
+inline constexpr Duration kGatewayPatience = 60s;
+
 /// A Modbus TCP client, by libmodbus.
 class ModbusClient {
  public:

@@ -27,6 +27,14 @@ int hex_digit(int character) {
   return -1;
 }
 
+std::optional<Bytes> from_hex(std::string_view digits) {
+  Bytes bytes;
+  for (; digits.size() >= 2 && hex_digit(digits[0]) >= 0 && hex_digit(digits[1]) >= 0; digits.remove_prefix(2)) {
+    bytes.push_back(low_byte(hex_digit(digits[0]) * 16 + hex_digit(digits[1])));
+  }
+  return digits.empty() ? std::optional{bytes} : std::nullopt;
+}
+
 std::string to_hex(ByteView bytes, std::string_view separator) {
   constexpr std::string_view kDigits = "0123456789ABCDEF";
   std::string text;

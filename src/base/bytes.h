@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -35,6 +36,9 @@ bool begins_with(ByteView bytes, ByteView prefix);
 
 /// 0 to 15 for a hex digit in either case, else -1.
 int hex_digit(int character);
+
+/// Pairs of hex digits, with nothing between them.
+std::optional<Bytes> from_hex(std::string_view digits);
 
 /// Upper-case hex, with `separator` between bytes.
 std::string to_hex(ByteView bytes, std::string_view separator = " ");

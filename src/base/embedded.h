@@ -12,5 +12,6 @@ struct EmbeddedFile {
 };
 
 std::span<const EmbeddedFile> embedded_profiles();
+std::span<const EmbeddedFile> embedded_page();
 
 }  // namespace rtugate

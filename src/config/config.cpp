@@ -49,6 +49,7 @@ std::optional<Config> parse_config(const Source& source, Problems& problems, std
   {
     Section top{{&*document, {1, 1}, "", origin}, "the configuration"};
     const std::vector<Value> tied = read_server(top, config);
+    read_http(top["http"], config);
     read_clients(top["clients"], config);
     UnitClaims claims{tied.size() < config.listeners.size() || tied.empty()};
     ProfileShelf shelf{origin};

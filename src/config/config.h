@@ -17,6 +17,8 @@ namespace rtugate {
 
 inline constexpr const char* kDefaultConfigPath = "/etc/rtugate/rtugate.yaml";
 
+inline Endpoint usual_http_endpoint() { return {*parse_ip("127.0.0.1"), 8502}; }
+
 struct Listener {
   Endpoint endpoint;
   TcpFraming framing = TcpFraming::modbus_tcp;
@@ -47,6 +49,9 @@ struct Config {
   std::vector<Listener> listeners;
   int max_clients = 256;
   Duration max_wait = 3s;
+  std::optional<Endpoint> http;
+  /// In lower case.
+  std::vector<std::string> http_hosts;
   /// If empty, everybody may do everything.
   std::vector<ClientRule> clients;
   std::vector<LineConfig> lines;

@@ -60,6 +60,22 @@ std::vector<Value> read_server(Section& top, Config& config) {
   return tied;
 }
 
+void read_http(const Value& value, Config& config) {
+  if (!value) return;
+  Section keys{value, "\"http\""};
+  const Value listen = keys.require("listen", "\"listen: 127.0.0.1:8502\"");
+  config.http = read_endpoint(listen, usual_http_endpoint());
+  for (const Listener& listener : config.listeners) {
+    if (config.http && listener.endpoint.port == config.http->port)
+      listen.reject("Modbus has that port already; choose another");
+  }
+  for (const Value& host : keys["hosts"].list()) {
+    config.http_hosts.push_back(lower_case(read_name(host).value_or("")));
+    if (config.http_hosts.back().find_first_of(":/*") != std::string::npos)
+      host.reject("write a bare name, as in gateway.plant.example");
+  }
+}
+
 void read_clients(const Value& value, Config& config) {
   for (const Value& entry : value.list()) {
     Section keys{entry, "this client rule"};

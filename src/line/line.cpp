@@ -225,6 +225,13 @@ void Line::note_state(const Station& station, DeviceState state, Time now) {
                fmt::format("{} is offline. {}", device.label(), diagnose(device, state, station.counters).text), now);
 }
 
+void Line::peek(const Peeker& peeker) const {
+  if (stream_ == nullptr) return;
+  const Device& talker = setup_.devices[0];
+  for (const Point& point : talker.profile->points)
+    peeker(talker, point.range(), stream_->answer(read_request(point.range()), true), stream_heard_);
+}
+
 LineStatus Line::status(Time now) const {
   LineStatus status{.port_open = port_ == Port::open,
                     .port_error = port_error_,

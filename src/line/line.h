@@ -56,6 +56,9 @@ class Line {
   std::vector<Notice> take_notices() { return notices_.take(); }
   const LineSetup& setup() const { return setup_; }
   LineStatus status(Time now) const;
+  /// Shows each point of a talker's latest frame, however old, without that counting as a request.
+  using Peeker = std::function<void(const Device&, const Range&, const Pdu& answer, Time sampled)>;
+  void peek(const Peeker& peeker) const;
 
  private:
   /// The exchange on the wire.

@@ -20,14 +20,8 @@ Bytes ascii_frame(Address address, ByteView pdu) {
 std::optional<AsciiContent> parse_ascii_frame(ByteView frame) {
   const std::string_view text = text_of(frame);
   if (text.size() < 9 || text.size() % 2 == 0 || text[0] != ':' || !text.ends_with("\r\n")) return std::nullopt;
-  Bytes body;
-  for (std::size_t at = 1; at + 2 < frame.size(); at += 2) {
-    const int high = hex_digit(frame[at]);
-    const int low = hex_digit(frame[at + 1]);
-    if (high < 0 || low < 0) return std::nullopt;
-    body.push_back(low_byte(high * 16 + low));
-  }
-  if (sum8(body) != 0 || 2 * body.size() > kMostAsciiDigits) return std::nullopt;
+  const Bytes body = from_hex(text.substr(1, text.size() - 3)).value_or(Bytes{});
+  if (body.empty() || sum8(body) != 0 || 2 * body.size() > kMostAsciiDigits) return std::nullopt;
   return AsciiContent{Address{body[0]}, {body.begin() + 1, body.end() - 1}};
 }
 

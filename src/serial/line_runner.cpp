@@ -76,6 +76,11 @@ LineStatus LineRunner::status() const {
   return line_.status(Clock::now());
 }
 
+void LineRunner::peek(const Line::Peeker& peeker) const {
+  const std::scoped_lock lock{mutex_};
+  line_.peek(peeker);
+}
+
 bool LineRunner::has_made_progress() {
   const bool progressed = progressed_.exchange(false) || !thread_.joinable();
   doorbell_.ring();

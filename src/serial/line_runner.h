@@ -38,6 +38,7 @@ class LineRunner : public LineLink {
   std::vector<Answer> submit(Request request) override;
   void cancel(ClientId client) override;
   LineStatus status() const override;
+  void peek(const Line::Peeker& peeker) const;
 
   /// Whether the thread has gone round its loop since the last call, which nudges it to do so.
   bool has_made_progress();

@@ -106,7 +106,8 @@ Router::Links Router::broadcast_lines(const Asker& asker, Unit unit) const {
 }
 
 void Router::forward(const Request& request, const Links& lines, Agent::Done done) {
-  pending_[{request.client, request.ticket}] = {lines, lines.size(), request.device, request.pdu, {}, std::move(done)};
+  pending_[{request.client, request.ticket}] = {lines, lines.size(),   request.device, request.pdu, request.gathered,
+                                                {},    std::move(done)};
   for (const auto& line : lines) take(line->submit(request));
 }
 
@@ -137,6 +138,13 @@ void Router::finish(Pending pending) {
   for (std::size_t line = 0; changes_state(pending.request) && line < lines_.size(); ++line) {
     if (std::count(pending.lines.begin(), pending.lines.end(), lines_[line]) > 0)
       agent_->written({line, pending.device}, pending.request);
+  }
+  const Answer& answer = pending.answer;
+  if (const auto range = witness_ && pending.device != kBroadcast ? parse_read(pending.request) : std::nullopt) {
+    const LineSetup& line = pending.lines.front()->setup();
+    witness_(line, pending.device, *range, answer.pdu, answer.sampled);
+    for (std::size_t n = 0; n < answer.more.size(); ++n)
+      witness_(line, pending.device, pending.gathered[n + 1], answer.more[n], answer.sampled);
   }
   pending.done(std::move(pending.answer));
 }

@@ -33,6 +33,10 @@ class Router {
 
   /// `deliver` may be called from within `ask`.
   void deliver_to(Deliver deliver) { deliver_ = std::move(deliver); }
+  /// Is told of every range that was read, by a client or a poll.
+  using Witness =
+      std::function<void(const LineSetup&, std::size_t device, const Range&, const Pdu& answer, Time sampled)>;
+  void show_reads_to(Witness witness) { witness_ = std::move(witness); }
   /// `lines` are in the order of the configuration's. Requests under way are still answered, and what was polled
   /// on the lines that stay is kept.
   void configure(std::shared_ptr<const Config> config, Links lines);
@@ -57,6 +61,7 @@ class Router {
     std::size_t outstanding = 0;
     std::size_t device = 0;
     Pdu request;
+    std::vector<Range> gathered;
     Answer answer;
     Agent::Done done;
   };
@@ -77,6 +82,7 @@ class Router {
   std::function<void(Time)> wake_at_;
   Time started_;
   Deliver deliver_;
+  Witness witness_;
   std::shared_ptr<const Config> config_;
   Links lines_;
   /// By the name of a listener's line; the empty name is for those that reach all.

@@ -21,6 +21,7 @@ constexpr const char* kPlantConfiguration = R"(lines:
     format: 7E1
     devices:
       - {unit: 2, name: pump, address: 1, protocol: modbus-ascii}
+      - {unit: 3, name: level, protocol: modbus-ascii, response_timeout: 100ms, retries: 0}
   - name: ovens
     port: '@/ovens'
     baud: 9600
@@ -54,11 +55,13 @@ virtual_units:
       - {at: 10, unit: 22, point: set_point, type: float32, poll: 1s, writable: true}
       - {at: 12, unit: 1, table: holding, address: 0, count: 4, poll: 1s, writable: true}
       - {at: 16, unit: 2, table: input, address: 0, poll: 1s}
+      - {at: 17, unit: 3, table: input, address: 0, poll: 1s, on_stale: -1}
 )";
 
 constexpr const char* kPlantGuide = R"(unit  name     what it is                 what to read
    1  meter    Modbus RTU device          input 0 moves; holding 0-999 keep what you write
    2  pump     Modbus ASCII device        the same
+   3  level    a device with a fault      nothing: it answers too late
   10  scale    Unipulse F331, UNI-Format  input 3: the load in hundredths; input 100: as float32
   11  belt     F331 streaming format 1    the same
   12  filler   F331 streaming format 2    the same
@@ -79,7 +82,8 @@ Plant::Plant(const std::string& folder) : configuration_(kPlantConfiguration) {
                                                   {{over_rtu(Address{1}, serve(plain_registers(1000))), 19200},
                                                    {f331_commands({.id = 5}), 19200}}});
   lines_.emplace_back(folder + "/yard", Wiring{{9600, {7, Parity::even, 1}},
-                                               {{over_ascii(Address{1}, serve(plain_registers(2000))), 9600}}});
+                                               {{over_ascii(Address{1}, serve(plain_registers(2000))), 9600},
+                                                {over_ascii(Address{3}, serve(plain_registers(3000))), 9600, 170ms}}});
   lines_.emplace_back(folder + "/ovens", Wiring{{9600},
                                                 {{taie_controller(Address{1}), 38400},
                                                  {shimaden_controller(Address{2}), 9600, 10ms},

@@ -28,7 +28,8 @@ TEST_F(Commands, CheckNeedsNoHardware) {
 }
 
 TEST_F(Commands, TheDemoPrintsALiveReadingAndACommandToTry) {
-  Process demo{rtugate_with({"demo", "--listen", "127.0.0.1:" + std::to_string(port())})};
+  Process demo{rtugate_with(
+      {"demo", "--listen", "127.0.0.1:" + std::to_string(port()), "--http", std::to_string(second_port())})};
   ASSERT_TRUE(demo.prints("Ctrl-C")) << demo.errors();
   EXPECT_THAT(demo.output(), testing::ContainsRegex("The scale reads [0-9]+\\.[0-9][0-9]\\."));
   EXPECT_THAT(demo.output(), HasSubstr("mbpoll -a 10 -t 3 -0 -r 3 -p " + std::to_string(port())));

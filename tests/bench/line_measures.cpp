@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <thread>
 
 #include "base/timing.h"
 #include "bench/measures.h"
@@ -21,7 +22,7 @@ class OneLine {
     if (mbusd.empty()) {
       cabinet_.start(
           fmt::format("lines: [{{port: $DIR/a, baud: {}, format: 8N2, response_timeout: {}ms, retries: {}}}]\n"
-                      "clients: [{{from: 127.0.0.2, priority: high}}, {{from: 127.0.0.1}}]",
+                      "clients: [{{from: 127.0.0.2, priority: high}}, {{from: 127.0.0.1}}]\nhttp: {{listen: $PORT2}}",
                       baud, timeout_ms, retries));
       return;
     }
@@ -42,6 +43,8 @@ class OneLine {
     return cabinet_.frames("a");
   }
 
+  const Cabinet& cabinet() const { return cabinet_; }
+
  private:
   Cabinet cabinet_;
   std::optional<Process> other_;
@@ -61,6 +64,21 @@ std::string use_of_one_line(const std::string& mbusd) {
                                         [](const SeenFrame& f) { return f.gap < resolve({}, {kBaud}).frame_gap; });
   return fmt::format("{:.1f}% of the wire's limit; {} of {} gaps too short", 100 * line_use(frames, kBaud), short_gaps,
                      frames.size());
+}
+
+// A monitor takes every frame, and the status is fetched as often as the page does it.
+std::string use_while_watched(const std::string& /*mbusd*/) {
+  std::vector<Poller> pollers = pollers_of(units_up_to(4));
+  OneLine line{"", plain_wiring(115200, units_up_to(4))};
+  const std::string config = line.cabinet().config_path();
+  const Process monitor{rtugate_with({"monitor", "--config", config})};
+  const std::jthread page{[&](const std::stop_token& stop) {
+    for (; !stop.stop_requested(); std::this_thread::sleep_for(700ms))
+      run(rtugate_with({"status", "--config", config}));
+  }};
+  const auto frames = line.poll(pollers, 8s);
+  return fmt::format("{:.1f}% of the wire's limit; the monitor showed {} frames", 100 * line_use(frames, 115200),
+                     split(monitor.output(), '\n').size() - 1);
 }
 
 std::string dead_devices(const std::string& mbusd) {
@@ -123,11 +141,9 @@ double line_use(const std::vector<SeenFrame>& frames, int baud) {
 }
 
 std::vector<Measure> line_measures() {
-  return {{"use-9600", use_of_one_line<9600>, true},
-          {"use-115200", use_of_one_line<115200>, true},
-          {"dead-devices", dead_devices, true},
-          {"shared-reads", shared_reads, true},
-          {"priority", priority, true},
+  return {{"use-9600", use_of_one_line<9600>, true}, {"use-115200", use_of_one_line<115200>, true},
+          {"use-watched", use_while_watched},        {"dead-devices", dead_devices, true},
+          {"shared-reads", shared_reads, true},      {"priority", priority, true},
           {"late-replies", late_replies, true}};
 }
 

@@ -16,6 +16,12 @@ class DaemonTest : public testing::Test, public Cabinet {
     return "lines:\n  - {name: a, port: $DIR/a, baud: 115200, response_timeout: 10s, " + keys + "}\n";
   }
 
+  /// Runs another of the program's commands on the same configuration.
+  Finished command(Strings arguments) const {
+    arguments.insert(arguments.end(), {"--config", config_path()});
+    return run(rtugate_with(arguments));
+  }
+
   void TearDown() override {
     if (!has_started()) return;
     program().signal(SIGTERM);

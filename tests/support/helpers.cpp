@@ -7,9 +7,7 @@ namespace rtugate {
 Bytes hex(std::string_view digits) {
   std::string bare{digits};
   std::erase(bare, ' ');
-  Bytes bytes;
-  for (std::size_t n = 0; n < bare.size(); n += 2) bytes.push_back(byte_named(bare.substr(n, 2)).value());
-  return bytes;
+  return from_hex(bare).value();
 }
 
 Bytes rtu(std::string_view digits) {

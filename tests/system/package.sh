@@ -22,7 +22,10 @@ COMP_WORDS=(rtugate profiles f331-u) COMP_CWORD=2 _rtugate
 [ "${COMPREPLY[*]}" = f331-uni ]
 
 timeout 60 rtugate demo >demo.txt 2>&1 &
-until grep -q 'The scale reads [0-9]' demo.txt; do kill -0 $! && sleep 0.1; done
+until grep -q 'The scale reads [0-9]' demo.txt; do
+  kill -0 $!
+  sleep 0.1
+done
 kill $!
 wait $!
 

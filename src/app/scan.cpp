@@ -1,0 +1,155 @@
+#include "app/scan.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "app/modbus_client.h"
+#include "app/target.h"
+
+namespace rtugate {
+namespace {
+
+std::atomic<bool> scan_is_cut_short = false;
+
+Result<std::vector<int>> parse_addresses(const std::string& text) {
+  std::set<int> addresses;
+  for (const std::string& part : split(text, ',')) {
+    const Strings ends = split(part, '-');
+    const std::int64_t first = parse_integer(ends.front()).value_or(-1);
+    const std::int64_t last = parse_integer(ends.back()).value_or(-1);
+    if (ends.size() > 2 || first < 0 || last < first || last > UINT8_MAX)
+      return Failure{"--addresses takes numbers and ranges from 0 to 255, as in 1-31,247"};
+    for (auto address = static_cast<int>(first); address <= last; ++address) addresses.insert(address);
+  }
+  return std::vector<int>{addresses.begin(), addresses.end()};
+}
+
+Result<std::vector<Finding>> scan_gateway(const Endpoint& gateway, std::vector<int> units) {
+  std::erase_if(units, [](int unit) { return unit > 247 && unit < 255; });  // libmodbus cannot ask for those.
+  auto client = ModbusClient::connect(gateway, kGatewayPatience);
+  if (!client) return client.failure();
+  std::vector<Finding> findings;
+  ScanProgress progress{units.size()};
+  for (const int unit : units) {
+    if (!progress.step(fmt::format("unit {}", unit))) break;
+    // The gateway refuses what a profile lacks without asking the instrument, so one refusal proves little.
+    bool is_there = true;
+    for (const Range& probe : {Range{Table::holding, 0, 1}, Range{Table::input, 3, 1}, Range{Table::input, 0, 1}}) {
+      const auto words = client->read(Unit{low_byte(unit)}, probe);
+      if (words) break;
+      if (!client->exception()) return words.failure();
+      if (*client->exception() <= Exception::illegal_address) continue;
+      is_there = *client->exception() < Exception::busy;
+      if (*client->exception() == Exception::busy)
+        progress.announce(fmt::format("unit {} was not tried, since its line is too busy", unit));
+      break;
+    }
+    if (!is_there) continue;
+    findings.push_back({unit});
+    progress.announce(fmt::format("found unit {}", unit));
+  }
+  return findings;
+}
+
+Exit print_findings(const std::vector<Finding>& findings, const std::string& configuration, bool as_json) {
+  nlohmann::ordered_json devices = nlohmann::ordered_json::array();
+  for (const Finding& found : findings) {
+    devices.push_back({{found.serial ? "address" : "unit", found.address}});
+    if (!found.serial) continue;
+    devices.back().update({{"baud", found.serial->baud},
+                           {"format", to_string(found.serial->format)},
+                           {"protocol", found.protocol},
+                           {"profile", found.profile}});
+  }
+  const nlohmann::ordered_json result{
+      {"complete", !scan_is_cut_short}, {"devices", devices}, {"configuration", configuration}};
+  fmt::print("{}", as_json ? result.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n"
+                           : configuration);
+  if (!findings.empty()) return Exit::success;
+  return report(Exit::failure,
+                "nothing answered; check the power, swap A and B, or widen --addresses, --baud and --timeout");
+}
+
+Exit scan_through_gateway(const std::string& config_path, const ScanOptions& options, const std::vector<int>& units) {
+  const auto config = options.gateway.empty() ? load_or_report(config_path) : std::nullopt;
+  if (options.gateway.empty() && !config) return Exit::usage;
+  const auto endpoint = gateway_endpoint(options.gateway, config ? &*config : nullptr, options.line);
+  if (!endpoint) return report(Exit::usage, endpoint.error());
+  const auto findings = scan_gateway(*endpoint, units);
+  if (!findings) return report(Exit::failure, findings.error());
+  std::string known;
+  std::map<std::string, std::string> to_add;
+  for (const Finding& found : *findings) {
+    const Unit unit{low_byte(found.address)};
+    const auto ref = config ? config->find_unit(unit, options.line) : std::nullopt;
+    if (config && (!ref || config->device(*ref).listed || config->units_in_memory()[number(unit)])) {
+      known += fmt::format("# unit {} answers, and is listed already\n", found.address);
+    } else {
+      to_add[ref ? "line " + config->lines[ref->line].setup.name : "their line"] +=
+          fmt::format("      - {{unit: {}}}\n", found.address);
+    }
+  }
+  for (const auto& [line, entries] : to_add) known += fmt::format("# for {}:\n    devices:\n{}", line, entries);
+  return print_findings(*findings, known, options.json);
+}
+
+}  // namespace
+
+ScanProgress::ScanProgress(std::size_t steps) : steps_(steps), is_terminal_(::isatty(STDERR_FILENO) != 0) {
+  std::signal(SIGINT, [](int) { scan_is_cut_short = true; });
+}
+
+ScanProgress::~ScanProgress() {
+  if (is_terminal_) std::fputs("\r\x1B[K", stderr);
+}
+
+bool ScanProgress::step(const std::string& doing) {
+  const Time now = Clock::now();
+  if (now - shown_ >= (is_terminal_ ? 100ms : 5s)) {
+    shown_ = done_ == 0 ? kLongAgo : now;
+    const auto seconds = static_cast<int>(in_seconds(now - began_) * static_cast<double>(steps_ - done_) /
+                                          static_cast<double>(std::max<std::size_t>(done_, 1)));
+    const std::string left = done_ == 0 ? "" : fmt::format(", {}:{:02} left", seconds / 60, seconds % 60);
+    fmt::print(stderr, "{}{} of {}{}: {}{}", is_terminal_ ? "\r\x1B[K" : "", done_ + 1, steps_, left, doing,
+               is_terminal_ ? "" : "\n");
+  }
+  ++done_;
+  return !scan_is_cut_short;
+}
+
+void ScanProgress::announce(const std::string& text) const {
+  fmt::print(stderr, "{}{}\n", is_terminal_ ? "\r\x1B[K" : "", text);
+}
+
+bool ScanProgress::is_cut_short() { return scan_is_cut_short; }
+
+Exit scan_command(const std::string& config_path, ScanOptions options) {
+  const std::string usual = options.port.empty() ? "1-247" : "0-31";
+  const auto addresses = parse_addresses(options.addresses.empty() ? usual : options.addresses);
+  if (!addresses) return report(Exit::usage, addresses.error());
+  if (options.port.empty()) return scan_through_gateway(config_path, options, *addresses);
+  std::vector<CharacterFormat> formats;
+  for (const std::string& written : options.formats) {
+    const auto format = parse_format(written);
+    if (!format) return report(Exit::usage, "--format takes a list such as 8N1,8E1,7E1");
+    formats.push_back(*format);
+  }
+  // A port that the configuration knows may need its direction switched.
+  Problems ignored;
+  if (const auto config = load_config(config_path, ignored)) {
+    for (const LineConfig& line : config->lines) {
+      if (line.port.path == options.port) options.port_setup = line.port;
+    }
+  }
+  const auto scan = scan_port(options, formats, *addresses);
+  if (!scan) return report(Exit::failure, scan.error());
+  return print_findings(scan->findings, scan->findings.empty() ? "" : configuration_for(options.port, *scan),
+                        options.json);
+}
+
+}  // namespace rtugate

@@ -1,0 +1,132 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "line/diagnosis.h"
+#include "status/meaning.h"
+#include "status/snapshot.h"
+
+namespace rtugate {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+double rounded(double value) { return std::round(value * 1000) / 1000; }
+Json seconds_since(Time then, Time now) { return then == kLongAgo ? Json{} : Json(rounded(in_seconds(now - then))); }
+std::string dumped(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
+Json diagnosis_json(const Diagnosis& found) {
+  return found.cause.empty() ? Json{} : Json{{"cause", found.cause}, {"text", found.text}};
+}
+
+Json points_json(const Snapshot& snapshot, const std::string& line, const Device& device) {
+  Json points = Json::array();
+  if (!device.profile || snapshot.values == nullptr) return points;
+  for (const Point& point : device.profile->points) {
+    const auto known = snapshot.values->find(line, device, point);
+    if (!known) continue;
+    Json value;
+    if (known->value.number) value = *known->value.number;
+    if (known->value.text) value = *known->value.text;
+    points.push_back({{"name", point.name},
+                      {"value", value},
+                      {"unit", known->is_count ? "counts" : point.unit},
+                      {"age_seconds", seconds_since(known->sampled, snapshot.now)}});
+  }
+  return points;
+}
+
+Json device_json(const Snapshot& snapshot, std::size_t line, const DeviceStatus& status) {
+  const Device& device = snapshot.config->device({line, status.device});
+  const DeviceCounters& counters = status.counters;
+  Json times = Json::array();
+  for (const float milliseconds : counters.response_milliseconds) times.push_back(rounded(milliseconds));
+  return {{"unit", number(device.unit)},
+          {"name", device.name},
+          {"address", number(device.address)},
+          {"protocol", device.protocol},
+          {"profile", device.profile ? device.profile->name : ""},
+          {"state", to_string(status.state)},
+          {"diagnosis", diagnosis_json(diagnose(device, status, snapshot.lines[line], snapshot.now))},
+          {"requests", counters.requests},
+          {"failures", counters.failures},
+          {"exceptions", counters.exceptions},
+          {"replies", counters.replies},
+          {"timeouts", counters.timeouts},
+          {"retries", counters.retries},
+          {"late", counters.late},
+          {"garbled", counters.garbled},
+          {"foreign", counters.foreign},
+          {"mismatched", counters.mismatched},
+          {"shared", counters.shared},
+          {"cached", counters.cached},
+          {"last_reply_seconds", seconds_since(counters.last_reply, snapshot.now)},
+          {"response_ms", times},
+          {"points", points_json(snapshot, snapshot.config->lines[line].setup.name, device)}};
+}
+
+Json line_json(const Snapshot& snapshot, std::size_t index) {
+  const LineConfig& line = snapshot.config->lines[index];
+  const LineStatus& status = snapshot.lines[index];
+  const LineCounters& counters = status.counters;
+  Json devices = Json::array();
+  for (const DeviceStatus& device : status.devices) devices.push_back(device_json(snapshot, index, device));
+  return {{"name", line.setup.name},
+          {"port", line.port.path},
+          {"settings", to_string(line.setup.serial)},
+          {"open", status.port_open},
+          {"diagnosis", diagnosis_json(diagnose(status, snapshot.now))},
+          {"load", rounded(counters.load.share(snapshot.now))},
+          {"waiting", status.waiting},
+          {"frames_sent", counters.frames_sent},
+          {"stray_bytes", counters.stray_bytes},
+          {"foreign_frames", counters.foreign_frames},
+          {"busy_refusals", counters.busy_refusals},
+          {"port_losses", counters.port_losses},
+          {"devices", devices}};
+}
+
+}  // namespace
+
+std::string status_json(const Snapshot& snapshot) {
+  constexpr std::size_t kMostClientsListed = 256;
+  Json lines = Json::array();
+  for (std::size_t line = 0; line < snapshot.lines.size(); ++line) lines.push_back(line_json(snapshot, line));
+  Json clients = Json::array();
+  for (const ClientStatus& client : snapshot.clients) {
+    if (clients.size() == kMostClientsListed) break;
+    clients.push_back({{"address", to_string(client.peer)},
+                       {"priority", client.access.priority == Priority::high ? "high" : "normal"},
+                       {"access", client.access.read_only ? "read-only" : "read-write"},
+                       {"requests", client.requests},
+                       {"exceptions", client.exceptions},
+                       {"connected_seconds", seconds_since(client.connected, snapshot.now)},
+                       {"idle_seconds", seconds_since(client.last_active, snapshot.now)}});
+  }
+  return dumped({{"version", RTUGATE_VERSION},
+                 {"uptime_seconds", seconds_since(snapshot.started, snapshot.now)},
+                 {"lines", lines},
+                 {"client_count", snapshot.clients.size()},
+                 {"clients", clients}});
+}
+
+std::string traffic_json(const TrafficLog::Page& page) {
+  const Duration to_wall_clock = std::chrono::system_clock::now().time_since_epoch() - Clock::now().time_since_epoch();
+  Json frames = Json::array();
+  for (const LoggedFrame& frame : page.frames) {
+    const auto rtu = as_rtu(frame);
+    frames.push_back({{"time_us", (frame.at.time_since_epoch() + to_wall_clock) / 1us},
+                      {"line", *frame.line},
+                      {"direction", frame.heard ? "in" : "out"},
+                      {"kind", kind_name(frame)},
+                      {"gap_ms", frame.gap < 24h ? Json(rounded(in_milliseconds(frame.gap))) : Json{}},
+                      {"client", frame.client ? *frame.client : ""},
+                      {"unit", frame.unit ? Json(number(*frame.unit)) : Json{}},
+                      {"bytes", to_hex(frame.bytes, "")},
+                      {"rtu", rtu ? Json(to_hex(*rtu, "")) : Json{}},
+                      {"meaning", meaning_of(frame)}});
+  }
+  return dumped({{"next", page.next}, {"lost", page.lost}, {"frames", std::move(frames)}});
+}
+
+}  // namespace rtugate

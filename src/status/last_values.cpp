@@ -1,0 +1,60 @@
+#include "status/last_values.h"
+
+#include <fmt/core.h>
+
+namespace rtugate {
+
+std::optional<PointValue> value_of(const Point& point, const Profile& profile, const WordsOf& words_of) {
+  if (!point.real.empty()) return value_of(*profile.point(point.real), profile, words_of);
+  const auto words = words_of(point);
+  if (!words) return std::nullopt;
+  if (point.encoding.type == PointType::string)
+    return PointValue{.text = spelled(bytes_of(decode_string(point.encoding, *words)))};
+  std::optional<double> divisor = 1;
+  if (!point.decimals.empty()) {
+    const Point& decimals = *profile.point(point.decimals);
+    const auto count = words_of(decimals);
+    if (!count) return std::nullopt;
+    divisor = power_of_decimals(decimals, *count);
+  }
+  if (!divisor || !point.is_valid(*words)) return PointValue{};
+  // Only the digits that mean something: a float32 has seven, and a scale of 0.1 leaves noise far behind.
+  const int digits = point.encoding.type == PointType::float32 ? 7 : 12;
+  return PointValue{.number = parse_number(fmt::format("{:.{}g}", decode(point.encoding, *words) / *divisor, digits))};
+}
+
+std::string to_string(const PointValue& value) {
+  return value.number ? fmt::format("{:.12g}", *value.number) : value.text.value_or("fault");
+}
+
+void LastValues::record(const std::string& line, const Device& device, const Range& range, const Pdu& answer,
+                        Time sampled) {
+  const auto values = device.profile && device.listed ? parse_read_answer(range, answer) : std::nullopt;
+  if (!values) return;
+  std::map<std::string, Seen>& seen = seen_[{line, device.unit}];
+  for (const Point* point : device.profile->points_in(range)) {
+    if (!range.contains(point->range()) || point->text.is_trigger) continue;
+    const auto [entry, is_new] = seen.try_emplace(point->name);
+    if (is_new || sampled >= entry->second.sampled) entry->second = {slice(*values, range, point->range()), sampled};
+  }
+}
+
+std::optional<LastValues::Known> LastValues::find(const std::string& line, const Device& device,
+                                                  const Point& point) const {
+  const auto seen = seen_.find({line, device.unit});
+  if (seen == seen_.end() || !seen->second.contains(point.name)) return std::nullopt;
+  const Seen& own = seen->second.at(point.name);
+  const WordsOf words_of = [&](const Point& other) -> std::optional<Words> {
+    const auto found = seen->second.find(other.name);
+    // The same value with its decimal point will do only if it is no older.
+    if (found == seen->second.end() || (other.name == point.real && found->second.sampled < own.sampled))
+      return std::nullopt;
+    return found->second.words;
+  };
+  if (const auto value = value_of(point, *device.profile, words_of)) return Known{*value, false, own.sampled};
+  return Known{{point.is_valid(own.words) ? std::optional{decode_raw(point.encoding, own.words)} : std::nullopt},
+               true,
+               own.sampled};
+}
+
+}  // namespace rtugate

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "drivers/driver.h"
+
+namespace rtugate {
+
+/// A point's value for people: a number with scale and decimal point applied, or a text. Neither for a fault code.
+struct PointValue {
+  std::optional<double> number;
+  std::optional<std::string> text;
+};
+
+/// Gives the registers of another point of the same device, if they are known.
+using WordsOf = std::function<std::optional<Words>(const Point&)>;
+
+/// Nothing if the point, or the one that holds its decimals, is not known.
+std::optional<PointValue> value_of(const Point& point, const Profile& profile, const WordsOf& words_of);
+std::string to_string(const PointValue& value);
+
+/// What was last read of each device's named points, by whomever. It asks for nothing itself.
+class LastValues {
+ public:
+  struct Known {
+    PointValue value;
+    /// The decimal point's place has not been read, so the number is a bare count.
+    bool is_count = false;
+    Time sampled;
+  };
+
+  void record(const std::string& line, const Device& device, const Range& range, const Pdu& answer, Time sampled);
+  std::optional<Known> find(const std::string& line, const Device& device, const Point& point) const;
+  void clear() { seen_.clear(); }
+
+ private:
+  struct Seen {
+    Words words;
+    Time sampled;
+  };
+  using Key = std::pair<std::string, Unit>;
+
+  std::map<Key, std::map<std::string, Seen>> seen_;
+};
+
+}  // namespace rtugate

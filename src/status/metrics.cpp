@@ -1,0 +1,121 @@
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "status/snapshot.h"
+
+namespace rtugate {
+namespace {
+
+std::string label(const char* name, std::string value) {
+  replace_all(value, "\\", "\\\\");
+  replace_all(value, "\"", "\\\"");
+  replace_all(value, "\n", "\\n");
+  return fmt::format("{}=\"{}\"", name, value);
+}
+
+// Labels come only from the configuration, never from clients or the wire, so their number is bounded.
+class MetricsWriter {
+ public:
+  explicit MetricsWriter(const Snapshot& snapshot) : snapshot_(snapshot) {}
+
+  void single(const char* name, const char* help, double value, const std::string& labels = "") {
+    head(name, help);
+    sample(name, labels, value);
+  }
+
+  template <typename Get>
+  void per_line(const char* name, const char* help, Get get) {
+    head(name, help);
+    for (std::size_t line = 0; line < snapshot_.lines.size(); ++line)
+      sample(name, line_label(line), static_cast<double>(get(snapshot_.lines[line])));
+  }
+
+  template <typename Get>
+  void per_device(const char* name, const char* help, Get get) {
+    head(name, help);
+    for (std::size_t line = 0; line < snapshot_.lines.size(); ++line) {
+      for (const DeviceStatus& status : snapshot_.lines[line].devices) {
+        const Device& device = snapshot_.config->device({line, status.device});
+        sample(name,
+               fmt::format("{},unit=\"{}\",{}", line_label(line), number(device.unit), label("device", device.name)),
+               static_cast<double>(get(status)));
+      }
+    }
+  }
+
+  void line_counter(const char* name, const char* help, std::uint64_t LineCounters::*field) {
+    per_line(name, help, [field](const LineStatus& line) { return line.counters.*field; });
+  }
+
+  void device_counter(const char* name, const char* help, std::uint64_t DeviceCounters::*field) {
+    per_device(name, help, [field](const DeviceStatus& device) { return device.counters.*field; });
+  }
+
+  std::string text;
+
+ private:
+  std::string line_label(std::size_t line) const { return label("line", snapshot_.config->lines[line].setup.name); }
+
+  void head(std::string_view name, const char* help) {
+    text += fmt::format("# HELP rtugate_{0} {1}\n# TYPE rtugate_{0} {2}\n", name, help,
+                        name.ends_with("_total") ? "counter" : "gauge");
+  }
+
+  void sample(const char* name, const std::string& labels, double value) {
+    text += fmt::format("rtugate_{}{} {}\n", name, labels.empty() ? "" : "{" + labels + "}", value);
+  }
+
+  const Snapshot& snapshot_;
+};
+
+}  // namespace
+
+std::string metrics_text(const Snapshot& snapshot) {
+  MetricsWriter out{snapshot};
+  const ClientCounters& connections = snapshot.connections;
+  out.single("build_info", "Always 1.", 1, label("version", RTUGATE_VERSION));
+  out.single("uptime_seconds", "Time since the start.", in_seconds(snapshot.now - snapshot.started));
+  out.single("clients", "Open connections.", static_cast<double>(snapshot.clients.size()));
+  out.single("clients_limit", "The setting max_clients.", snapshot.config->max_clients);
+  out.single("clients_accepted_total", "Connections let in.", static_cast<double>(connections.accepted));
+  out.single("clients_refused_total", "Connections refused by the rules or for lack of room.",
+             static_cast<double>(connections.refused));
+  out.single("clients_evicted_total", "Idle connections closed to make room.",
+             static_cast<double>(connections.evicted));
+  out.single("clients_faulty_total", "Connections closed for a broken or unfinished request.",
+             static_cast<double>(connections.faulty));
+
+  out.per_line("line_up", "1 while the port is open.", [](const LineStatus& line) { return line.port_open; });
+  out.per_line("line_waiting_requests", "Requests in the queue.", [](const LineStatus& line) { return line.waiting; });
+  out.per_line("line_busy_seconds_total", "Time spent on exchanges and their silences.",
+               [](const LineStatus& line) { return in_seconds(line.counters.load.total()); });
+  out.line_counter("line_frames_sent_total", "Frames sent.", &LineCounters::frames_sent);
+  out.line_counter("line_stray_bytes_total", "Bytes heard that were part of no frame.", &LineCounters::stray_bytes);
+  out.line_counter("line_foreign_frames_total", "Frames heard from a device that was not asked.",
+                   &LineCounters::foreign_frames);
+  out.line_counter("line_other_master_frames_total", "Requests heard from a second master.",
+                   &LineCounters::other_master_frames);
+  out.line_counter("line_busy_refusals_total", "Requests answered with exception 06.", &LineCounters::busy_refusals);
+  out.line_counter("line_jams_total", "Times that the line never fell silent.", &LineCounters::jams);
+  out.line_counter("line_port_losses_total", "Times that the open port was lost.", &LineCounters::port_losses);
+
+  out.per_device("device_up", "0 while it is offline or its port is missing.",
+                 [](const DeviceStatus& device) { return device.state != DeviceState::offline; });
+  out.device_counter("device_requests_total", "Requests, polls included.", &DeviceCounters::requests);
+  out.device_counter("device_failures_total", "Requests answered with exception 0B.", &DeviceCounters::failures);
+  out.device_counter("device_exceptions_total", "Requests refused by the instrument or its driver.",
+                     &DeviceCounters::exceptions);
+  out.device_counter("device_shared_reads_total", "Reads that shared another client's frame.", &DeviceCounters::shared);
+  out.device_counter("device_cached_reads_total", "Reads answered from memory.", &DeviceCounters::cached);
+  out.device_counter("device_replies_total", "Valid replies.", &DeviceCounters::replies);
+  out.device_counter("device_timeouts_total", "Frames without a valid reply in time.", &DeviceCounters::timeouts);
+  out.device_counter("device_retries_total", "Frames sent again.", &DeviceCounters::retries);
+  out.device_counter("device_late_replies_total", "Replies that came after the timeout.", &DeviceCounters::late);
+  out.device_counter("device_garbled_replies_total", "Timeouts during which only stray bytes came.",
+                     &DeviceCounters::garbled);
+  out.per_device("device_response_seconds_total", "Time until its replies began; divide by the replies for the mean.",
+                 [](const DeviceStatus& device) { return in_seconds(device.counters.response_time_sum); });
+  return std::move(out.text);
+}
+
+}  // namespace rtugate

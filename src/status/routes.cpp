@@ -1,0 +1,71 @@
+#include "status/routes.h"
+
+#include <algorithm>
+
+#include "base/embedded.h"
+
+namespace rtugate {
+namespace {
+
+// Small, since clients' answers wait while a page is made.
+constexpr std::size_t kFramesInAPage = 100;
+
+// A web page elsewhere can point a name of its own at this address and then read from it (DNS rebinding).
+// It cannot do that with a bare address, or with a name that the owner listed.
+bool is_own_host(std::string_view header, const Strings& hosts) {
+  if (parse_endpoint(header, {.port = 80}) && !parse_integer(header) && !header.starts_with(':')) return true;
+  const std::string name = lower_case(header.substr(0, header.rfind(':')));
+  return std::count(hosts.begin(), hosts.end(), name) > 0;
+}
+
+HttpAnswer health(const Snapshot& snapshot) {
+  Strings faults;
+  for (std::size_t line = 0; line < snapshot.lines.size(); ++line) {
+    if (!snapshot.lines[line].port_open)
+      faults.push_back("line " + snapshot.config->lines[line].setup.name + " has no port\n");
+  }
+  return {.status = faults.empty() ? 200U : 503U, .body = faults.empty() ? "ok\n" : joined(faults, "")};
+}
+
+HttpAnswer traffic(std::string_view query, const TrafficLog& log) {
+  std::optional<std::uint64_t> first;
+  if (!query.empty()) {
+    const std::int64_t number = query.starts_with("from=") ? parse_integer(query.substr(5)).value_or(-1) : -1;
+    if (number < 0) return {.status = 400, .body = "ask for /api/traffic, and then for /api/traffic?from=NEXT\n"};
+    first = static_cast<std::uint64_t>(number);
+  }
+  return {.type = "application/json", .body = traffic_json(log.page(first, kFramesInAPage))};
+}
+
+HttpAnswer page_file(std::string_view path) {
+  for (const EmbeddedFile& file : embedded_page()) {
+    if ((path == "/" ? "/index.html" : path) != "/" + std::string{file.name}) continue;
+    const std::string_view kind = file.name.substr(file.name.rfind('.') + 1);
+    return {.type = "text/" + std::string{kind == "js" ? "javascript" : kind} + "; charset=utf-8",
+            .body = std::string{file.content}};
+  }
+  return {.status = 404, .body = "there are /, /api/status, /api/traffic, /healthz and /metrics\n"};
+}
+
+}  // namespace
+
+HttpAnswer answer_http(const HttpRequest& request, const Watched& watched) {
+  if (!is_own_host(request.host, watched.hosts)) {
+    return {
+        .status = 403,
+        .body =
+            "this host name is not the gateway's; use its IP address, or add the name to \"hosts\" under \"http\"\n"};
+  }
+  if (request.method != "GET" && request.method != "HEAD")
+    return {.status = 405, .body = "everything here is read-only\n"};
+  const std::string_view target = request.target;
+  const std::string_view path = target.substr(0, target.find('?'));
+  if (path == "/api/status") return {.type = "application/json", .body = status_json(watched.snapshot())};
+  if (path == "/api/traffic") return traffic(target.substr(std::min(path.size() + 1, target.size())), *watched.traffic);
+  if (path == "/metrics")
+    return {.type = "text/plain; version=0.0.4; charset=utf-8", .body = metrics_text(watched.snapshot())};
+  if (path == "/healthz") return health(watched.snapshot());
+  return page_file(path);
+}
+
+}  // namespace rtugate

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "config/config.h"
+#include "line/counters.h"
+#include "server/clients.h"
+#include "status/last_values.h"
+#include "status/traffic_log.h"
+
+namespace rtugate {
+
+/// The whole gateway at one moment.
+struct Snapshot {
+  std::shared_ptr<const Config> config;
+  /// One for each line of the configuration.
+  std::vector<LineStatus> lines;
+  std::vector<ClientStatus> clients;
+  ClientCounters connections;
+  const LastValues* values = nullptr;
+  Time started, now;
+};
+
+std::string status_json(const Snapshot& snapshot);
+std::string traffic_json(const TrafficLog::Page& page);
+/// In Prometheus's text format.
+std::string metrics_text(const Snapshot& snapshot);
+
+}  // namespace rtugate

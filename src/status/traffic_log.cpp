@@ -1,0 +1,54 @@
+#include "status/traffic_log.h"
+
+#include <algorithm>
+
+namespace rtugate {
+
+TrafficSink TrafficLog::sink_for(const std::string& line, const std::string& protocol) {
+  return [this, name = std::make_shared<const std::string>(line), protocol](Traffic traffic) {
+    const std::scoped_lock lock{mutex_};
+    if (!enabled_) return;
+    if (traffic.bytes.size() > kLongestEntry) traffic.bytes = copy_of(ByteView{traffic.bytes}.first(kLongestEntry));
+    const Device* device = traffic.device;
+    LoggedFrame& slot =
+        ring_.size() < kCapacity ? ring_.emplace_back() : ring_[static_cast<std::size_t>(next_ % kCapacity)];
+    slot = {next_++,
+            name,
+            std::move(traffic.client),
+            traffic.heard,
+            traffic.at,
+            traffic.gap,
+            std::move(traffic.bytes),
+            device != nullptr ? std::optional{device->unit} : std::nullopt,
+            device != nullptr ? device->protocol : protocol};
+  };
+}
+
+void TrafficLog::enable(bool on) {
+  const std::scoped_lock lock{mutex_};
+  enabled_ = on;
+  if (on) ring_.reserve(kCapacity);
+}
+
+TrafficLog::Page TrafficLog::page(std::optional<std::uint64_t> first, std::size_t most) const {
+  constexpr std::size_t kCopiedAtOnce = 16;
+  Page page;
+  page.frames.reserve(most);
+  // The lock is let go every few frames, so that a line never waits for a whole page to be copied.
+  for (bool more = true; more;) {
+    const std::scoped_lock lock{mutex_};
+    const std::uint64_t oldest = next_ - ring_.size();
+    // A number beyond ours is from before a restart.
+    if (!first || *first > next_) first = next_ - std::min(most, ring_.size());
+    page.lost += oldest - std::min(oldest, *first);
+    page.next = std::max(*first, oldest);
+    for (std::size_t n = 0; n < kCopiedAtOnce && page.next < next_ && page.frames.size() < most; ++n) {
+      page.frames.push_back(ring_[static_cast<std::size_t>(page.next++ % kCapacity)]);
+    }
+    first = page.next;
+    more = page.next < next_ && page.frames.size() < most;
+  }
+  return page;
+}
+
+}  // namespace rtugate

@@ -1,0 +1,46 @@
+import { byId } from "./dom.js";
+import { showStatus } from "./status.js";
+import { showTraffic } from "./traffic.js";
+
+const FULL_PAGE = 100;
+const MOST_PAGES_AT_ONCE = 20;
+
+/** @type {number | null} */
+let nextFrame = null;
+
+/** @param {string} path */
+async function get(path) {
+  const response = await fetch(path, { signal: AbortSignal.timeout(5000) });
+  if (!response.ok) throw new Error(`${path}: ${response.status}`);
+  return response.json();
+}
+
+async function fetchTraffic() {
+  /** @type {import("./traffic.js").Page[]} */
+  const pages = [];
+  try {
+    do {
+      pages.push(await get(nextFrame === null ? "api/traffic" : `api/traffic?from=${nextFrame}`));
+      nextFrame = pages[pages.length - 1].next;
+    } while (pages[pages.length - 1].frames.length === FULL_PAGE && pages.length < MOST_PAGES_AT_ONCE);
+  } finally {
+    showTraffic(pages);
+  }
+}
+
+async function refresh() {
+  let answers = true;
+  try {
+    if (!document.hidden) {
+      showStatus(await get("api/status"));
+      await fetchTraffic();
+    }
+  } catch {
+    answers = false;
+  }
+  byId("offline").hidden = answers;
+  document.body.classList.toggle("stale", !answers);
+  setTimeout(refresh, 700);
+}
+
+refresh();

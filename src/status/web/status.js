@@ -1,0 +1,92 @@
+import { byId, duration, element, morph } from "./dom.js";
+
+/**
+ * @typedef {{cause: string, text: string} | null} Diagnosis
+ * @typedef {{name: string, value: number | string | null, unit: string, age_seconds: number}} Point
+ * @typedef {{unit: number, name: string, address: number, protocol: string, profile: string, state: string,
+ *   diagnosis: Diagnosis, requests: number, failures: number, exceptions: number, timeouts: number, late: number,
+ *   garbled: number, response_ms: number[], points: Point[]}} Device
+ * @typedef {{name: string, port: string, settings: string, open: boolean, diagnosis: Diagnosis, load: number,
+ *   waiting: number, stray_bytes: number, devices: Device[]}} Line
+ * @typedef {{address: string, priority: string, access: string, requests: number, exceptions: number,
+ *   idle_seconds: number}} Client
+ * @typedef {{version: string, uptime_seconds: number, lines: Line[], client_count: number, clients: Client[]}} Status
+ */
+
+/**
+ * @param {string} tag
+ * @param {(string | number)[]} cells
+ */
+function row(tag, cells) {
+  return element("tr", "", ...cells.map((cell) => element(tag, "", String(cell))));
+}
+
+/** @param {number[]} times */
+function plot(times) {
+  if (times.length === 0) return null;
+  const namespace = "http://www.w3.org/2000/svg";
+  const slowest = Math.max(...times);
+  const curve = document.createElementNS(namespace, "polyline");
+  curve.setAttribute("points", times.map((time, n) => `${60 - times.length + n},${(19 - (17 * time) / Math.max(slowest, 1)).toFixed(1)}`).join(" "));
+  const drawing = document.createElementNS(namespace, "svg");
+  drawing.setAttribute("viewBox", "0 0 59 20");
+  drawing.setAttribute("preserveAspectRatio", "none");
+  drawing.append(curve);
+  return element("div", "faint", drawing, `response ${times[times.length - 1].toFixed(1)} ms, slowest ${slowest.toFixed(1)} ms`);
+}
+
+/**
+ * @param {Device} device
+ * @param {Line} line
+ */
+function deviceView(device, line) {
+  const errors = Object.entries({ failed: device.failures, timeouts: device.timeouts, late: device.late, garbled: device.garbled, exceptions: device.exceptions })
+    .filter(([, count]) => count > 0)
+    .map(([name, count]) => `${count} ${name}`);
+  const points = device.points.map((point) => row("td", [point.name, point.value === null ? "fault" : `${point.value} ${point.unit}`, `${duration(point.age_seconds)} ago`]));
+  const ownDiagnosis = device.diagnosis && device.diagnosis.cause !== line.diagnosis?.cause ? device.diagnosis : null;
+  return element("article", "",
+    element("div", "heading", element("h3", "", `Unit ${device.unit} ${device.name}`), element("span", `state last ${device.state}`, device.state)),
+    element("p", "faint", `${device.profile || device.protocol}, address ${device.address} · ${device.requests} requests`),
+    errors.length > 0 ? element("p", "faint bad", errors.join(", ")) : null,
+    ownDiagnosis && element("p", "diagnosis", ownDiagnosis.text),
+    plot(device.response_ms),
+    element("div", "points", element("table", "", ...points)));
+}
+
+/** @param {Line} line */
+function lineView(line) {
+  const meter = document.createElement("meter");
+  meter.value = line.load;
+  const view = element("section", "",
+    element("div", "heading", element("h2", "", line.name), element("span", line.open ? "state online" : "state offline", line.open ? "open" : "no port"),
+      element("span", "faint last", meter, ` ${Math.round(line.load * 100)}% load`)),
+    element("p", "faint", `${line.port} · ${line.settings} · ${line.waiting} waiting · ${line.stray_bytes} stray bytes`),
+    line.diagnosis && element("p", "diagnosis", line.diagnosis.text),
+    line.devices.length > 0 ? element("div", "devices", ...line.devices.map((device) => deviceView(device, line))) : element("p", "", "No unit has been asked for yet."));
+  const columns = Math.min(Math.max(line.devices.length, 1), 4);
+  view.style.flex = `${columns} 1 ${19 * columns}rem`;
+  return view;
+}
+
+/** @param {Status} status */
+function clientsView(status) {
+  const rows = status.clients.map((client) => {
+    const rule = (client.priority === "high" ? " (high priority)" : "") + (client.access === "read-only" ? " (read-only)" : "");
+    return row("td", [client.address + rule, client.requests, client.exceptions, duration(client.idle_seconds)]);
+  });
+  const unlisted = status.client_count - rows.length;
+  return element("div", "", element("h2", "", "Clients"),
+    rows.length > 0 ? element("table", "", row("th", ["address", "requests", "exceptions", "idle"]), ...rows) : element("p", "faint", "None is connected."),
+    unlisted > 0 ? element("p", "faint", `and ${unlisted} more`) : null);
+}
+
+/** @param {Status} status */
+export function showStatus(status) {
+  const devices = status.lines.flatMap((line) => line.devices);
+  /** @param {string} state */
+  const count = (state) => devices.filter((device) => device.state === state).length;
+  byId("summary").textContent = `${count("online")} devices online, ${count("offline")} offline · up ${duration(status.uptime_seconds)} · version ${status.version}`;
+  morph(byId("lines"), element("div", "", ...status.lines.map(lineView)));
+  morph(byId("clients"), clientsView(status));
+}

@@ -1,0 +1,84 @@
+"""The status page of the built program, in headless Chromium: RTUGATE=build/rtugate page_test.py"""
+
+import os
+import socket
+import subprocess
+import tempfile
+import time
+import unittest
+from pathlib import Path
+
+from browser import PATIENCE, Browser
+
+PROGRAM = os.environ["RTUGATE"]
+MARKUP = "<img src=x onerror=alert(1)>"
+FRAMES = "[...document.querySelectorAll('.frame')].map((frame) => frame.textContent)"
+
+
+class StatusPage(unittest.TestCase):
+    def start(self, ready: str, *arguments: str) -> "subprocess.Popen[bytes]":
+        log = self.folder / f"{arguments[0]}.log"
+        with log.open("wb") as output:
+            process = subprocess.Popen([PROGRAM, *arguments], stdout=output, stderr=output)
+        self.addCleanup(lambda: self.assertEqual(process.wait(PATIENCE), 0, log.read_text()))
+        self.addCleanup(process.terminate)
+        deadline = time.monotonic() + PATIENCE
+        while ready not in log.read_text():
+            self.assertTrue(process.poll() is None and time.monotonic() < deadline, log.read_text())
+            time.sleep(0.05)
+        return process
+
+    def setUp(self) -> None:
+        scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self.addCleanup(scratch.cleanup)
+        self.folder = Path(scratch.name)
+        with socket.create_server(("127.0.0.1", 0)) as modbus, socket.create_server(("127.0.0.1", 0)) as http:
+            self.modbus_port, http_port = modbus.getsockname()[1], http.getsockname()[1]
+        self.start("Ctrl-C", "simulate", "--folder", str(self.folder))
+        config = self.folder / "rtugate.yaml"
+        text = config.read_text().replace(":1502", f":{self.modbus_port}").replace(":8502", f":{http_port}")
+        config.write_text(text.replace("name: meter", f"name: '{MARKUP}'").replace("name: yard", f"name: '{MARKUP}'"))
+        self.gateway = self.start("status page", "run", "--config", str(config))
+        self.browser = Browser(self.folder / "browser")
+        self.addCleanup(self.browser.close)
+        self.url = f"http://127.0.0.1:{http_port}/"
+        self.browser.call("Page.navigate", url=self.url)
+
+    def shows(self, pattern: str) -> None:
+        self.assertTrue(self.browser.comes_true(f"/{pattern}/.test(document.body.innerText)"), pattern)
+
+    def test_it_shows_the_plant_as_text_at_both_widths_with_nothing_from_outside(self) -> None:
+        with socket.create_connection(("127.0.0.1", self.modbus_port)) as client:
+            for pattern in (r"temperature\s+-1\d(\.\d)? °C\s+[\d.]+ s ago", "Replies come after the timeout", "% load",
+                            "Unit 1 <img src=x", f"127.0.0.1:{client.getsockname()[1]}", "WT<STX>"):
+                self.shows(pattern)
+        self.assertEqual(self.browser.value("document.querySelectorAll('img').length"), 0)
+        self.assertGreater(self.browser.value("document.querySelector('polyline').points.length"), 0)
+        for width in (360, 1280):
+            self.browser.resize(width, 800)
+            self.assertLessEqual(self.browser.value("document.documentElement.scrollWidth"), width)
+        events = self.browser.events
+        urls = [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
+        self.assertEqual([url for url in urls if not url.startswith((self.url, "data:"))], [])
+        self.assertEqual([e for e in events if e["method"] in ("Runtime.exceptionThrown", "Log.entryAdded")], [])
+
+    def test_traffic_can_be_filtered_and_paused_and_a_lost_gateway_shows(self) -> None:
+        self.shows("reply")
+        self.browser.value("document.getElementById('filter').focus()")
+        self.browser.call("Input.insertText", text="unit:10 -reply")
+        self.assertTrue(self.browser.comes_true(f"{FRAMES}.length > 2"))
+        self.assertEqual([frame for frame in self.browser.value(FRAMES) if "NO05" not in frame], [])
+        self.browser.value("document.getElementById('pause').click()")
+        paused = self.browser.value(FRAMES)
+        for _ in range(2):
+            self.browser.value("window.before = document.getElementById('lines').innerText")
+            self.assertTrue(self.browser.comes_true("document.getElementById('lines').innerText !== window.before"))
+        self.assertEqual(self.browser.value(FRAMES), paused)
+        self.browser.value("document.getElementById('pause').click()")
+        self.assertTrue(self.browser.comes_true(f"{FRAMES}.length > {len(paused)}"))
+        self.gateway.terminate()
+        self.shows("The gateway does not answer")
+
+
+if __name__ == "__main__":
+    unittest.main()
