@@ -29,7 +29,22 @@ Result<std::vector<int>> parse_addresses(const std::string& text) {
   return std::vector<int>{addresses.begin(), addresses.end()};
 }
 
-Result<std::vector<Finding>> scan_gateway(const Endpoint& gateway, std::vector<int> units) {
+// The gateway refuses what a profile lacks without asking the instrument, which proves nothing. So this picks what
+// the profile has, or without the configuration several likely addresses.
+std::vector<Range> probes_for(Unit unit, const Config* config, const std::string& line) {
+  if (config == nullptr) return {{Table::holding, 0, 1}, {Table::input, 3, 1}, {Table::input, 0, 1}};
+  const auto ref = config->units_in_memory()[number(unit)] ? std::nullopt : config->find_unit(unit, line);
+  if (const auto profile = ref ? config->device(*ref).profile : nullptr) {
+    for (const Point& point : profile->points) {
+      if (point.readable && (profile->protocol == "text" ? point.text.read.has_value() : !holds_bits(point.table)))
+        return {point.range()};
+    }
+  }
+  return {{Table::holding, 0, 1}};
+}
+
+Result<std::vector<Finding>> scan_gateway(const Endpoint& gateway, std::vector<int> units, const Config* config,
+                                          const std::string& line) {
   std::erase_if(units, [](int unit) { return unit > 247 && unit < 255; });  // libmodbus cannot ask for those.
   auto client = ModbusClient::connect(gateway, kGatewayPatience);
   if (!client) return client.failure();
@@ -37,9 +52,9 @@ Result<std::vector<Finding>> scan_gateway(const Endpoint& gateway, std::vector<i
   ScanProgress progress{units.size()};
   for (const int unit : units) {
     if (!progress.step(fmt::format("unit {}", unit))) break;
-    // The gateway refuses what a profile lacks without asking the instrument, so one refusal proves little.
+
     bool is_there = true;
-    for (const Range& probe : {Range{Table::holding, 0, 1}, Range{Table::input, 3, 1}, Range{Table::input, 0, 1}}) {
+    for (const Range& probe : probes_for(Unit{low_byte(unit)}, config, line)) {
       const auto words = client->read(Unit{low_byte(unit)}, probe);
       if (words) break;
       if (!client->exception()) return words.failure();
@@ -80,7 +95,7 @@ Exit scan_through_gateway(const std::string& config_path, const ScanOptions& opt
   if (options.gateway.empty() && !config) return Exit::usage;
   const auto endpoint = gateway_endpoint(options.gateway, config ? &*config : nullptr, options.line);
   if (!endpoint) return report(Exit::usage, endpoint.error());
-  const auto findings = scan_gateway(*endpoint, units);
+  const auto findings = scan_gateway(*endpoint, units, config ? &*config : nullptr, options.line);
   if (!findings) return report(Exit::failure, findings.error());
   std::string known;
   std::map<std::string, std::string> to_add;

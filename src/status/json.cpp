@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
@@ -22,7 +23,12 @@ Json diagnosis_json(const Diagnosis& found) {
 Json points_json(const Snapshot& snapshot, const std::string& line, const Device& device) {
   Json points = Json::array();
   if (!device.profile || snapshot.values == nullptr) return points;
-  for (const Point& point : device.profile->points) {
+  std::vector<const Point*> ordered;
+  for (const Point& point : device.profile->points) ordered.push_back(&point);
+  std::stable_partition(ordered.begin(), ordered.end(),
+                        [](const Point* point) { return point->encoding.type != PointType::bit; });
+  for (const Point* each : ordered) {
+    const Point& point = *each;
     const auto known = snapshot.values->find(line, device, point);
     if (!known) continue;
     Json value;

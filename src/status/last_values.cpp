@@ -44,12 +44,13 @@ std::optional<LastValues::Known> LastValues::find(const std::string& line, const
   const auto seen = seen_.find({line, device.unit});
   if (seen == seen_.end() || !seen->second.contains(point.name)) return std::nullopt;
   const Seen& own = seen->second.at(point.name);
+  if (const auto real = seen->second.find(point.real);
+      real != seen->second.end() && real->second.sampled >= own.sampled) {
+    return find(line, device, *device.profile->point(point.real));
+  }
   const WordsOf words_of = [&](const Point& other) -> std::optional<Words> {
     const auto found = seen->second.find(other.name);
-    // The same value with its decimal point will do only if it is no older.
-    if (found == seen->second.end() || (other.name == point.real && found->second.sampled < own.sampled))
-      return std::nullopt;
-    return found->second.words;
+    return found == seen->second.end() || other.name == point.real ? std::nullopt : std::optional{found->second.words};
   };
   if (const auto value = value_of(point, *device.profile, words_of)) return Known{*value, false, own.sampled};
   return Known{{point.is_valid(own.words) ? std::optional{decode_raw(point.encoding, own.words)} : std::nullopt},

@@ -47,7 +47,7 @@ function deviceView(device, line) {
   const ownDiagnosis = device.diagnosis && device.diagnosis.cause !== line.diagnosis?.cause ? device.diagnosis : null;
   return element("article", "",
     element("div", "heading", element("h3", "", `Unit ${device.unit} ${device.name}`), element("span", `state last ${device.state}`, device.state)),
-    element("p", "faint", `${device.profile || device.protocol}, address ${device.address} · ${device.requests} requests`),
+    element("p", "faint", `${device.profile || device.protocol} @${device.address} · ${device.requests} requests`),
     errors.length > 0 ? element("p", "faint bad", errors.join(", ")) : null,
     ownDiagnosis && element("p", "diagnosis", ownDiagnosis.text),
     plot(device.response_ms),
@@ -65,7 +65,7 @@ function lineView(line) {
     line.diagnosis && element("p", "diagnosis", line.diagnosis.text),
     line.devices.length > 0 ? element("div", "devices", ...line.devices.map((device) => deviceView(device, line))) : element("p", "", "No unit has been asked for yet."));
   const columns = Math.min(Math.max(line.devices.length, 1), 4);
-  view.style.flex = `${columns} 1 ${19 * columns}rem`;
+  view.style.flex = `${columns} 1 ${17.6 * columns}rem`;
   return view;
 }
 
