@@ -26,6 +26,7 @@ Strings yaml_blocks(const std::string& path) {
 TEST(Docs, EveryConfigurationToPasteIsFlawless) {
   int checked = 0;
   for (const auto& page : std::filesystem::directory_iterator{RTUGATE_SOURCE "/docs"}) {
+    if (page.path().extension() != ".md") continue;
     for (const std::string& block : yaml_blocks(page.path())) {
       if (block.find("lines:") == std::string::npos) continue;
       EXPECT_EQ(problems_in(block), "") << page.path();
