@@ -41,7 +41,7 @@ class VirtualRegisters {
   bool is_good(std::size_t block, Time now) const;
   std::optional<Words> converted(const Block& block, const std::vector<std::size_t>& own) const;
   std::optional<double> decimal_factor(const Block& block, const std::vector<std::size_t>& own) const;
-  std::variant<Words, Exception> for_device(std::size_t block, const Words& words, Time now) const;
+  std::variant<Words, Exception> for_device(std::size_t index, const Words& words, Time now) const;
   Pdu read_status(const Range& range, Time now) const;
 
   const VirtualUnit& unit_;

@@ -63,7 +63,7 @@ TEST(Profiles, MistakesAreReportedWithTheirPlace) {
       {"{name: t, address: 0, read: get, access: read-write}", "can be written"},
       {"{name: t, address: 0, read: get}", "warning: no point uses command \"set\""}};
   for (const auto& [points, message] : cases)
-    EXPECT_THAT(profile_problems(kCommands + "points: [" + points + "]"), HasSubstr(message));
+    EXPECT_THAT(profile_problems(joined({kCommands, "points: [", points, "]"}, "")), HasSubstr(message));
   EXPECT_THAT(
       profile_problems("commands: {get: {send: R, reply: {value:dec2}}}\npoints: {name: t, address: 0, read: get}"),
       HasSubstr("needs quotes"));

@@ -6,7 +6,7 @@
 #include <sys/ioctl.h>
 
 #include <csignal>
-#include <cstring>
+
 
 #include "support/helpers.h"
 
@@ -67,8 +67,7 @@ class FakeKernel : public Kernel {
         *static_cast<unsigned*>(argument) = time >= empty_at ? TIOCSER_TEMT : 0;
         return note("", 0, "lsr");
       case GPIO_GET_CHIPINFO_IOCTL:
-        std::strcpy(static_cast<gpiochip_info*>(argument)->label,
-                    descriptor == 10 ? "raspberrypi-exp-gpio" : "pinctrl-rp1");
+        std::string_view{descriptor == 10 ? "raspberrypi-exp-gpio" : "pinctrl-rp1"}.copy(static_cast<gpiochip_info*>(argument)->label, GPIO_MAX_NAME_SIZE);
         return 0;
       case GPIO_V2_GET_LINE_IOCTL:
         pin = *static_cast<gpio_v2_line_request*>(argument);

@@ -87,16 +87,16 @@ void Wire::check_silence(const Instrument* target) const {
 }
 
 // Reads from 100 up are ignored, and reads from 50 up refused.
-Pdu Wire::obey(int address, const Pdu& request) {
+Pdu Wire::obey(int device, const Pdu& request) {
   if (const auto write = parse_write(request)) {
-    ledger_.execute(address, write->range.first, write->values[0], now_);
+    ledger_.execute(device, write->range.first, write->values[0], now_);
     return write_answer(request).value();
   }
   const Range range = parse_read(request).value();
   if (range.first >= 50) return range.first >= 100 ? Pdu{} : exception_for(request, Exception::illegal_address);
   Words values;
   for (int each = range.first; each < range.end(); ++each)
-    values.push_back(ledger_.sample(address, range.table, each, now_));
+    values.push_back(ledger_.sample(device, range.table, each, now_));
   return read_answer(range.table, values);
 }
 

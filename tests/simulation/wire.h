@@ -39,7 +39,7 @@ class Wire : public LineLink {
 
   void send(const Transmission& transmission);
   void check_silence(const Instrument* target) const;
-  Pdu obey(int address, const Pdu& request);
+  Pdu obey(int device, const Pdu& request);
   void reply(Instrument& instrument, Pdu answer);
   void schedule(const Bytes& bytes, Time start, const SerialSettings& serial);
   void disturb();

@@ -18,7 +18,9 @@ systemd-analyze security --offline=true --threshold=20 /lib/systemd/system/rtuga
 
 # shellcheck disable=SC1091
 source /usr/share/bash-completion/completions/rtugate
-COMP_WORDS=(rtugate profiles f331-u) COMP_CWORD=2 _rtugate
+# shellcheck disable=SC2034
+COMP_WORDS=(rtugate profiles f331-u) COMP_CWORD=2
+_rtugate
 [ "${COMPREPLY[*]}" = f331-uni ]
 
 timeout 60 rtugate demo >demo.txt 2>&1 &
@@ -30,7 +32,8 @@ kill $!
 wait $!
 
 echo "lines: [{port: /dev/ttyAMA0, baud: 1200}]" >"$config"
-apt-get install -y -qq ./new.deb </dev/null >/dev/null
+# The new version brings a changed configuration too, so dpkg asks. This gives its default answer.
+apt-get install -y -qq -o Dpkg::Options::=--force-confdef ./new.deb </dev/null >/dev/null
 dpkg-query -W rtugate | grep -q '+1$'
 grep -q ttyAMA0 "$config"
 
