@@ -23,7 +23,7 @@ lines:
     baud: 9600
     format: 8N1                 # 7 or 8 data bits; N, E or O; 1 or 2 stop bits
     # response_timeout: 500ms
-    # retries: 1                # for reads; a write is never sent twice
+    # retries: 1                # for reads; a write is not repeated
     # echo: false               # true if the adapter hears what it sends
     # broadcast: false          # true sends writes for unit 0 to every device
 

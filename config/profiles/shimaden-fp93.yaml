@@ -17,7 +17,7 @@ points:
   - {name: event_flags, address: 0x0105, type: uint16, access: read-only}
   - {name: decimals, address: 0x0113}
   - {name: auto_tune, address: 0x0184}
-  - {name: com_mode, address: 0x018C, description: "must be 1 before any other write when com_kind is 1"}
+  - {name: com_mode, address: 0x018C, description: "must be 1 before any other write when the panel is set to com2"}
   - {name: run, address: 0x0190}
   - {name: p, address: 0x0400}
   - {name: i, address: 0x0401}

@@ -19,6 +19,13 @@ void print_json(const Printed& json) {
 
 Exit failed(const Target& target, const ModbusClient& client, const std::string& error, bool was_write) {
   std::string hint;
+  if (client.exception() == Exception::illegal_function)
+    hint = "; the instrument lacks that function, or a rule under \"clients\" forbids it";
+  if (client.exception() == Exception::illegal_address) hint = "; \"rtugate map\" shows what it has";
+  if (client.exception() == Exception::device_failure) {
+    hint = was_write ? "; the instrument refused or kept another value, and may be locked"
+                     : "; the instrument reports an error, or its value does not fit the register";
+  }
   if (client.exception() == Exception::no_path) hint = "; no line has that unit, or its port is missing";
   if (client.exception() == Exception::no_reply) hint = "; \"rtugate status\" says why";
   if (was_write && client.exception().value_or(Exception::no_reply) == Exception::no_reply)
@@ -151,6 +158,10 @@ Exit access_command(const std::string& config_path, const AccessOptions& options
   if (const std::string misuse = misuse_of(*target, is_write); !misuse.empty()) return report(Exit::usage, misuse);
   const auto endpoint = gateway_endpoint(options.gateway, config ? &*config : nullptr, target->line);
   if (!endpoint) return report(Exit::usage, endpoint.error());
+  if (options.gateway.empty() && !is_on_line(*config, target->unit, target->line)) {
+    return report(Exit::usage, fmt::format("unit {} is not on line {}; \"rtugate map\" shows where it is",
+                                           number(target->unit), target->line));
+  }
   auto client = ModbusClient::connect(*endpoint, kGatewayPatience);
   if (!client) return report(Exit::failure, client.error());
   if (is_write) return write_target(*client, *target, options);

@@ -91,10 +91,10 @@ Exit simulate_command(const std::string& chosen_folder) {
   if (!keeps_file && !(std::ofstream{path} << demo_configuration(plant, {}) << std::flush))
     return report(Exit::failure, "cannot write " + path);
   fmt::print("Simulated lines:\n    {}\n\n{}\n", joined(plant.ports(), "\n    "), simulator::Plant::guide());
-  fmt::print("{} To put the gateway in front of them:\n\n    rtugate run --config {}\n\nCtrl-C ends the simulator.\n",
+  fmt::print("{} To put the gateway in front of them:\n\n    {} run --config {}\n\nCtrl-C ends the simulator.\n",
              keeps_file ? "The configuration that was there is kept."
                         : "A configuration for them is written, and yours to edit.",
-             path);
+             program_invocation_name, path);
   std::fflush(stdout);
   loop.run();
   return Exit::success;

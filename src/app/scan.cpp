@@ -64,6 +64,9 @@ Result<std::vector<Finding>> scan_gateway(const Endpoint& gateway, std::vector<i
         progress.announce(fmt::format("unit {} was not tried, since its line is too busy", unit));
       break;
     }
+    const auto ref = config != nullptr ? config->find_unit(Unit{low_byte(unit)}, line) : std::nullopt;
+    if (!is_there && ref && config->device(*ref).listed)
+      progress.announce(config->device(*ref).label() + " is listed, but does not answer");
     if (!is_there) continue;
     findings.push_back({unit});
     progress.announce(fmt::format("found unit {}", unit));
@@ -71,7 +74,8 @@ Result<std::vector<Finding>> scan_gateway(const Endpoint& gateway, std::vector<i
   return findings;
 }
 
-Exit print_findings(const std::vector<Finding>& findings, const std::string& configuration, bool as_json) {
+Exit print_findings(const std::vector<Finding>& findings, const std::string& configuration, bool as_json,
+                    bool heard_bytes = false) {
   nlohmann::ordered_json devices = nlohmann::ordered_json::array();
   for (const Finding& found : findings) {
     devices.push_back({{found.serial ? "address" : "unit", found.address}});
@@ -86,15 +90,20 @@ Exit print_findings(const std::vector<Finding>& findings, const std::string& con
   fmt::print("{}", as_json ? result.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n"
                            : configuration);
   if (!findings.empty()) return Exit::success;
+  if (heard_bytes)
+    return report(
+        Exit::failure,
+        "bytes came, but no valid reply; try other settings, or an instrument streams here and needs a stream profile");
   return report(Exit::failure,
                 "nothing answered; check the power, swap A and B, or widen --addresses, --baud and --timeout");
 }
 
-Exit scan_through_gateway(const std::string& config_path, const ScanOptions& options, const std::vector<int>& units) {
+Exit scan_through_gateway(const std::string& config_path, const ScanOptions& options, std::vector<int> units) {
   const auto config = options.gateway.empty() ? load_or_report(config_path) : std::nullopt;
   if (options.gateway.empty() && !config) return Exit::usage;
   const auto endpoint = gateway_endpoint(options.gateway, config ? &*config : nullptr, options.line);
   if (!endpoint) return report(Exit::usage, endpoint.error());
+  if (config) std::erase_if(units, [&](int unit) { return !is_on_line(*config, Unit{low_byte(unit)}, options.line); });
   const auto findings = scan_gateway(*endpoint, units, config ? &*config : nullptr, options.line);
   if (!findings) return report(Exit::failure, findings.error());
   std::string known;
@@ -164,7 +173,7 @@ Exit scan_command(const std::string& config_path, ScanOptions options) {
   const auto scan = scan_port(options, formats, *addresses);
   if (!scan) return report(Exit::failure, scan.error());
   return print_findings(scan->findings, scan->findings.empty() ? "" : configuration_for(options.port, *scan),
-                        options.json);
+                        options.json, scan->heard_bytes);
 }
 
 }  // namespace rtugate

@@ -38,6 +38,7 @@ class ScanProgress {
 struct PortScan {
   std::vector<Finding> findings;
   bool echoes = false;
+  bool heard_bytes = false;
 };
 
 /// Reads from each address at each setting and in each protocol, on a port that nothing else holds.

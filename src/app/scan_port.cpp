@@ -136,6 +136,7 @@ std::optional<Failure> run_pass(const Pass& pass, const LineConfig& config, Port
       scan.findings.push_back(finding_for(pass, address, answer));
       progress.announce("found " + where);
     } else if (status.devices[device].counters.garbled > 0) {
+      scan.heard_bytes = true;
       progress.announce("bytes but no valid reply at " + where);
     }
   }

@@ -42,6 +42,15 @@ Result<Range> resolve_address(const std::string& word, const std::string& table)
   return range;
 }
 
+const Listener* listener_for(const Config& config, const std::string& line) {
+  for (const std::string& wanted : {line, std::string{}}) {
+    for (const Listener& listener : config.listeners) {
+      if (listener.framing == TcpFraming::modbus_tcp && listener.line == wanted) return &listener;
+    }
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 std::optional<Range> parse_reference(std::string_view text) {
@@ -59,8 +68,8 @@ bool names_a_point(const AccessOptions& options) {
 Result<Target> resolve_target(const AccessOptions& options, const Config* config) {
   const Strings& words = options.words;
   if (names_a_point(options)) {
-    if (!options.table.empty() || options.count != 1)
-      return Failure{"a point has its own table and size; leave out --table and --count"};
+    if (!options.table.empty() || options.count != 1 || !options.line.empty())
+      return Failure{"a point has its own line, table and size; leave out --line, --table and --count"};
     auto target = resolve_point(words[0], *config);
     if (target) target->values.assign(words.begin() + 1, words.end());
     return target;
@@ -84,13 +93,24 @@ Result<Endpoint> gateway_endpoint(const std::string& given, const Config* config
     if (endpoint) return *endpoint;
     return Failure{"--gateway takes an IP address and a port, as in 127.0.0.1:1502"};
   }
-  for (const std::string& wanted : {line, std::string{}}) {
-    for (const Listener& listener : config->listeners) {
-      if (listener.framing != TcpFraming::modbus_tcp) continue;
-      if (listener.line == wanted) return listener.endpoint.for_local_client();
-    }
+  Strings names;
+  for (const LineConfig& each : config->lines) names.push_back(each.setup.name);
+  if (!line.empty() && std::count(names.begin(), names.end(), line) == 0) {
+    return Failure{fmt::format("no line is named {}; {}", in_quotes(line), suggestion(line, names))};
   }
-  return Failure{"no Modbus TCP listener reaches that; if the listeners are tied to lines, name one with --line"};
+  if (const Listener* listener = listener_for(*config, line)) return listener->endpoint.for_local_client();
+  const bool would_help = line.empty() && std::any_of(names.begin(), names.end(), [&](const std::string& name) {
+                            return listener_for(*config, name);
+                          });
+  return Failure{would_help ? "the listeners are tied to lines; name one with --line"
+                            : "no Modbus TCP listener reaches that; add one under \"listen\""};
+}
+
+bool is_on_line(const Config& config, Unit unit, const std::string& line) {
+  const Listener* listener = listener_for(config, line);
+  if (line.empty() || listener == nullptr || listener->line == line) return true;
+  const auto found = config.units_in_memory()[number(unit)] ? std::nullopt : config.find_unit(unit);
+  return found && config.lines[found->line].setup.name == line;
 }
 
 }  // namespace rtugate

@@ -27,4 +27,7 @@ Result<Target> resolve_target(const AccessOptions& options, const Config* config
 /// The Modbus TCP listener at which a client on this machine reaches `line`, or any line if that is empty.
 Result<Endpoint> gateway_endpoint(const std::string& given, const Config* config, const std::string& line);
 
+/// False if that listener would take the unit to another line.
+bool is_on_line(const Config& config, Unit unit, const std::string& line);
+
 }  // namespace rtugate

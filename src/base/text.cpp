@@ -105,9 +105,11 @@ std::string suggestion(std::string_view word, const Strings& choices) {
   const auto distance = [&](const std::string& choice) { return edit_distance(lower, lower_case(choice)); };
   const std::string& closest = *std::min_element(
       choices.begin(), choices.end(), [&](const auto& a, const auto& b) { return distance(a) < distance(b); });
-  const bool is_part = lower.size() >= 4 && closest.find(lower) != std::string::npos;
-  if (is_part || (lower.size() > 2 && distance(closest) <= std::max<std::size_t>(2, lower.size() / 4))) {
+  if (lower.size() > 2 && distance(closest) <= std::max<std::size_t>(2, lower.size() / 4))
     return fmt::format("did you mean \"{}\"?", closest);
+  for (const std::string& choice : choices) {
+    const bool is_part = choice.find(lower) != std::string::npos || lower.starts_with(choice);
+    if (is_part && std::min(lower.size(), choice.size()) >= 4) return fmt::format("did you mean \"{}\"?", choice);
   }
   constexpr std::ptrdiff_t kMostListed = 30;
   if (std::ssize(choices) <= kMostListed) return "use one of: " + joined(choices, ", ");

@@ -17,6 +17,26 @@ Strings fields_of(const Command& command) {
   return names;
 }
 
+// A word that is neither a number nor mapped would make the point unreadable whenever it comes.
+void check_words(Section& keys, const Point& point, const Command& command) {
+  const TextBinding& binding = point.text;
+  if (binding.other || point.encoding.type == PointType::string) return;
+  for (const Template& reply : command.replies) {
+    for (const std::string& name : binding.fields) {
+      const Template::Part* field = reply.field(name);
+      for (const std::string& word : field != nullptr ? field->format.choices : Strings{}) {
+        const auto is_word = [&](const auto& entry) { return entry.first == trimmed(word); };
+        if (read_field(field->format, word).value().number ||
+            std::any_of(binding.map.begin(), binding.map.end(), is_word))
+          continue;
+        return keys["map"].error(
+            fmt::format("field {} can be {}, which is no number; give it one in \"map\", or add \"other\"",
+                        in_quotes(name), in_quotes(word)));
+      }
+    }
+  }
+}
+
 void check_source(Section& keys, Point& point, const Command& command) {
   TextBinding& binding = point.text;
   if (command.replies.empty())
@@ -26,6 +46,7 @@ void check_source(Section& keys, Point& point, const Command& command) {
   const Strings offered = fields_of(command);
   const auto is_offered = [&](const std::string& name) { return std::count(offered.begin(), offered.end(), name) > 0; };
   if (!keys["field"] && !is_offered(point.name)) binding.fields = {offered.size() == 1 ? offered[0] : "value"};
+  check_words(keys, point, command);
   Strings used = binding.fields;
   if (!binding.decimals_field.empty()) used.push_back(binding.decimals_field);
   for (const std::string& name : used) {

@@ -7,11 +7,28 @@
 namespace rtugate {
 namespace {
 
-std::string read_wrapper(const Value& value) {
+// The wrapper, with constants that only a point can supply left out.
+std::string without_constants(std::string wrapper) {
+  Constants unknown;
+  for (const std::string& part : split(wrapper, '{')) {
+    const std::string name = part.substr(0, part.find('}'));
+    if (name.find(':') == std::string::npos && name != "start" && name != "stop") unknown[name] = "0";
+  }
+  return filled_in(std::move(wrapper), unknown);
+}
+
+// A mistake in it is told here, and not again for every command.
+std::optional<std::string> read_wrapper(const Value& value) {
   std::string wrapper = value.text().value_or("{body}");
-  if (wrapper.find("{body}") != std::string::npos) return wrapper;
-  value.reject("put {body} where each command's own part goes");
-  return "{body}";
+  const auto alone = parse_template(without_constants(wrapper));
+  if (wrapper.find("{body}") == std::string::npos) {
+    value.reject("put {body} where each command's own part goes");
+  } else if (!alone) {
+    value.error(alone.error());
+  } else {
+    return wrapper;
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -130,11 +147,11 @@ bool CommandBook::add_replies(Command& command, const Value& replies, const Valu
   return is_sound;
 }
 
-std::optional<Template> CommandBook::shape(const Value& body, const std::string& wrapper, const Constants& with,
-                                           bool in_stream) {
+std::optional<Template> CommandBook::shape(const Value& body, const std::optional<std::string>& wrapper,
+                                           const Constants& with, bool in_stream) {
   const auto written = body.text();
-  if (!written) return std::nullopt;
-  auto parsed = parse_template(filled_in(filled_in(wrapper, {{"body", *written}}), with));
+  if (!written || !wrapper) return std::nullopt;
+  auto parsed = parse_template(filled_in(filled_in(*wrapper, {{"body", *written}}), with));
   if (!parsed) {
     body.error(parsed.error());
   } else if (parsed->check_ranges() > 1 && !in_stream) {

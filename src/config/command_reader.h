@@ -29,13 +29,13 @@ class CommandBook {
 
  private:
   std::optional<std::size_t> build(const Value& definition, const Constants& with);
-  static std::optional<Template> shape(const Value& body, const std::string& wrapper, const Constants& with,
-                                       bool in_stream);
+  static std::optional<Template> shape(const Value& body, const std::optional<std::string>& wrapper,
+                                       const Constants& with, bool in_stream);
   bool add_replies(Command& command, const Value& replies, const Value& own_errors, const Constants& with);
 
   Profile& profile_;
-  std::string request_frame_ = "{body}";
-  std::string reply_frame_ = "{body}";
+  /// Nothing if it is broken.
+  std::optional<std::string> request_frame_, reply_frame_;
   Value errors_;
   std::vector<Value> definitions_;
   bool is_stream_ = false;

@@ -174,10 +174,10 @@ std::optional<Node> parse_text(const std::string& text, const std::string& file,
   } catch (const Refused& refused) {
     problems.add({file, refused.mark, refused.message});
   } catch (const YAML::Exception& error) {
-    problems.add(
-        {file, mark_of(error.mark),
-         fmt::format("not valid YAML ({}); check the indentation, the brackets and the quotes here and just above",
-                     spelled(bytes_of(error.msg)))});
+    problems.add({file, mark_of(error.mark),
+                  fmt::format("not valid YAML ({}); check the indentation, the brackets and the quotes here and just "
+                              "above, and put quotes around text with braces in it",
+                              spelled(bytes_of(error.msg)))});
   }
   return std::nullopt;
 }

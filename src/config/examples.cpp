@@ -92,6 +92,25 @@ std::string outcome_of(const Point& point, const Pdu& answer) {
   return words ? shown(point, *words) : "success";
 }
 
+std::string why_unmatched(const Profile& profile, const Point& point, const std::optional<Bytes>& reply) {
+  if (!reply) return "; a \"reply\" is missing";
+  std::optional<TemplateMatch> best;
+  const auto consider = [&](const Template& shape) {
+    TemplateMatch match = match_template(shape, *reply);
+    if (!best || match.furthest > best->furthest) best = std::move(match);
+  };
+  for (const auto& command : {point.text.read, point.text.write}) {
+    if (!command) continue;
+    for (const Template& shape : profile.commands[*command].replies) consider(shape);
+    for (const Refusal& refusal : profile.commands[*command].refusals) consider(refusal.shape);
+  }
+  if (!best) return "; the reply is not one to that request";
+  if (best->kind == TemplateMatch::Kind::whole) return "; the reply has another address, or more bytes after its end";
+  if (best->wanted_check)
+    return fmt::format("; the reply's checksum should be \"{}\"", spelled(bytes_of(*best->wanted_check)));
+  return fmt::format("; the reply matches no pattern beyond \"{}\"", spelled(ByteView{*reply}.first(best->furthest)));
+}
+
 class Example {
  public:
   Example(const Value& entry, const Source& source, const Node& document, Origin& origin)
@@ -132,9 +151,10 @@ class Example {
     if (!answer) return keys_.whole().error("the example fails: " + answer.error());
     const std::string outcome = outcome_of(*point, *answer);
     if (outcome == *wanted) return;
-    keys_.whole().error(fmt::format(
-        "the example fails: it gives {}, not {}{}", outcome, *wanted,
-        outcome == "exception 0B" ? "; the reply matches no pattern, so compare the two character by character" : ""));
+    keys_.whole().error(fmt::format("the example fails: it gives {}, not {}{}", outcome, *wanted,
+                                    outcome == "exception 0B" && !steps_.empty()
+                                        ? why_unmatched(*device_.profile, *point, steps_.back().reply)
+                                        : ""));
   }
 
  private:

@@ -96,7 +96,7 @@ std::shared_ptr<const Profile> read_profile(const Source& source, const Node& do
     Section keys{{&filled, {1, 1}, "", origin}, "the profile"};
     profile->name = read_name(keys["name"]).value_or(std::filesystem::path{source.name}.stem());
     profile->description = keys["description"].text().value_or("");
-    const bool has_frames = keys["commands"] || keys["stream"];
+    const bool has_frames = keys["commands"] || keys["stream"] || keys["frame"];
     profile->protocol = read_protocol(keys["protocol"]).value_or(has_frames ? "text" : "");
     profile->timing = read_timing(keys);
     keys["options"];

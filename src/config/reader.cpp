@@ -7,6 +7,26 @@
 
 namespace rtugate {
 
+namespace {
+
+std::string remedy_for_key(const std::string& key, const Strings& known) {
+  if (key.find(':') != std::string::npos) return "put a space after the colon";
+  // What other gateways call it.
+  const std::array<std::pair<Strings, std::string>, 4> usual_names = {
+      {{{"parity", "stop_bits", "stopbits", "data_bits", "databits", "bytesize", "mode"}, "format"},
+       {{"speed"}, "baud"},
+       {{"device", "tty"}, "port"},
+       {{"id", "slave", "slave_id", "unit_id"}, "unit"}}};
+  for (const auto& [names, ours] : usual_names) {
+    if (std::count(names.begin(), names.end(), key) > 0 && std::count(known.begin(), known.end(), ours) > 0) {
+      return fmt::format("that goes into \"{}\"{}", ours, ours == "format" ? ", as in 8E1" : "");
+    }
+  }
+  return suggestion(key, known);
+}
+
+}  // namespace
+
 std::optional<std::string> Value::text() const {
   if (node_ == nullptr) return std::nullopt;
   if (node_->kind == Node::Kind::scalar) return node_->text;
@@ -142,7 +162,8 @@ std::vector<Value> Value::entries() const {
 
 Section::Section(Value value, std::string what) : value_(std::move(value)), what_(std::move(what)) {
   if (value_ && !value_.is_map() && value_.node_->kind != Node::Kind::null) {
-    value_.error(fmt::format("{} must be keys with values; write \"key: value\", with a space after the colon", what_));
+    value_.error(fmt::format(
+        "{} must be keys with values; write them as in {{key: value}}, with a space after each colon", what_));
   }
 }
 
@@ -150,11 +171,9 @@ Section::~Section() {
   for (std::size_t n = 0; value_.is_map() && n < value_.node_->items.size(); n += 2) {
     const Node& key = value_.node_->items[n];
     if (std::count(known_.begin(), known_.end(), key.text) > 0) continue;
-    const bool lacks_space = key.text.find(':') != std::string::npos;
     value_.origin_->problems.add(
         {value_.origin_->file, key.mark,
-         fmt::format("unknown key {} in {}; {}", in_quotes(key.text), what_,
-                     lacks_space ? "put a space after the colon" : suggestion(key.text, known_))});
+         fmt::format("unknown key {} in {}; {}", in_quotes(key.text), what_, remedy_for_key(key.text, known_))});
   }
 }
 

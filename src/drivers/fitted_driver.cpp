@@ -50,6 +50,7 @@ class FittedDriver : public Driver {
     const bool becomes_singles = request[0] == function::write_registers && profile_->offers(function::write_register);
     if (!profile_->offers(request[0]) && !becomes_singles) return refuse(request, Exception::illegal_function);
     if (const auto write = parse_write(request)) return with_write_delay(plan_write(request, *write));
+    if (const auto fault = check_other_write(request)) return refuse(request, *fault);
     if (const auto range = parse_read(request); range && strict_ && !holds_bits(range->table)) {
       return plan_read(request, *range);
     }
@@ -104,6 +105,19 @@ class FittedDriver : public Driver {
       if (!point->allows(value)) return Exception::illegal_value;
     }
     return std::nullopt;
+  }
+
+  std::optional<Exception> check_other_write(ByteView request) const {
+    if (check_request(request)) return std::nullopt;
+    if (request[0] == function::read_write) {
+      Pdu write_part{function::write_registers};
+      append(write_part, request.subspan(5));
+      return check(parse_write(write_part).value());
+    }
+    if (request[0] != function::mask_write) return std::nullopt;
+    // What a mask leaves in the register is unknown, so only its access can be checked.
+    const auto fault = check({{Table::holding, word_at(request, 1), 1}, {0}});
+    return fault == Exception::illegal_address ? fault : std::nullopt;
   }
 
   bool stands_alone(int address) const {

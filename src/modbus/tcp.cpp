@@ -64,6 +64,10 @@ bool TcpFramer::needs_pause() const {
 std::optional<Adu> TcpFramer::end_by_pause() {
   if (!needs_pause()) return std::nullopt;
   if (is_rtu_frame(pending())) return take_rtu(pending().size());
+  // No later bytes will be better if these are a request in the other framing.
+  const ByteView bytes = pending();
+  broken_ = bytes.size() > kBeforeUnit && word_at(bytes, 2) == 0 && word_at(bytes, 4) == bytes.size() - kBeforeUnit &&
+            bytes.size() > 8;
   taken_ = buffer_.size();
   return std::nullopt;
 }

@@ -44,6 +44,9 @@ struct TemplateMatch {
   std::optional<int> address;
   /// One bit for each checksum range that fits.
   std::uint32_t fitting_ranges = 0;
+  /// For explaining a failure: how many bytes fitted at best, and what the checksum after them should have been.
+  std::size_t furthest = 0;
+  std::optional<std::string> wanted_check;
 };
 
 Result<Template> parse_template(std::string_view text);

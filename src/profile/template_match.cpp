@@ -15,13 +15,17 @@ class Matcher {
       result_.kind = TemplateMatch::Kind::whole;
       return std::move(result_);
     }
-    return {.kind = ran_out_ && steps_left_ > 0 ? TemplateMatch::Kind::partial : TemplateMatch::Kind::none};
+    return {.kind = ran_out_ && steps_left_ > 0 ? TemplateMatch::Kind::partial : TemplateMatch::Kind::none,
+            .furthest = result_.furthest,
+            .wanted_check = result_.wanted_check};
   }
 
  private:
   using Kind = Template::Part::Kind;
 
   bool from(std::size_t index, std::size_t at) {
+    if (at > result_.furthest) result_.wanted_check.reset();
+    result_.furthest = std::max(result_.furthest, at);
     if (index == shape_.parts.size()) {
       result_.length = at;
       return true;
@@ -82,8 +86,11 @@ class Matcher {
     std::uint32_t range = 1;
     for (const std::size_t start : starts_.empty() ? std::vector<std::size_t>{0} : starts_) {
       for (const std::size_t stop : stops_.empty() ? std::vector{at} : stops_) {
-        if (start <= stop && checksum(part.rule, bytes_.subspan(start, stop - start)) == *reading.number) {
+        const unsigned right = checksum(part.rule, bytes_.subspan(start, std::max(start, stop) - start));
+        if (start <= stop && right == *reading.number) {
           result_.fitting_ranges |= range;
+        } else if (at == result_.furthest && range == 1 && shape_.check_ranges() == 1) {
+          result_.wanted_check = write_field(part.format, {.number = right});
         }
         range <<= 1U;
       }

@@ -82,7 +82,8 @@ Pdu in_float_mode(const PduServer& in_integer_mode, ByteView request, Time now) 
   const bool is_single = request[0] == function::write_register;
   if (!is_single && request[0] != function::write_registers) return exception_for(request, Exception::illegal_function);
   const std::size_t header = is_single ? 3 : 6;
-  if (request.size() < header + 4 || request.size() != header + std::size_t{4} * (is_single ? 1U : word_at(request, 3))) return {};
+  if (request.size() < header + 4 || request.size() != header + std::size_t{4} * (is_single ? 1U : word_at(request, 3)))
+    return {};
   Write write{{Table::holding, word_at(request, 1), 0}, {}};
   for (std::size_t at = header; at < request.size(); at += 4, ++write.range.count) {
     const auto value = std::bit_cast<float>(std::uint32_t{word_at(request, at)} << 16U | word_at(request, at + 2));

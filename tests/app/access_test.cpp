@@ -42,6 +42,16 @@ TEST_F(ReadAndWrite, ByAddressAndByNumber) {
   EXPECT_EQ(frames("a").size(), sent);
 }
 
+TEST_F(ReadAndWrite, ANamedLineIsNeverIgnored) {
+  plug("a", plain_wiring(115200, {1}));
+  start(one_line() + "  - {name: b, port: $DIR/b, baud: 9600, units: [2]}");
+  EXPECT_THAT(command({"write", "1", "0", "7", "--line", "b"}).errors, HasSubstr("unit 1 is not on line b"));
+  EXPECT_THAT(command({"read", "1", "0", "--line", "c"}).errors, HasSubstr("no line is named"));
+  EXPECT_EQ(command({"scan", "--addresses", "1", "--line", "b"}).code, 1);
+  EXPECT_THAT(frames("a"), IsEmpty());
+  EXPECT_EQ(command({"read", "1", "0", "--line", "a"}).code, 0);
+}
+
 TEST_F(ReadAndWrite, ByPointWithScaleDecimalsAndUnit) {
   plug("a", {.serial = {115200},
              .instruments = {{simulator::conotec_controller(Address{3})},

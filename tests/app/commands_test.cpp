@@ -11,6 +11,8 @@ TEST_F(Commands, ExitCodesTellUsageFromFailure) {
   EXPECT_EQ(run(rtugate_with({"--help"})).code, 0);
   EXPECT_EQ(run(rtugate_with({})).code, 2);
   EXPECT_EQ(run(rtugate_with({"walk"})).code, 2);
+  EXPECT_THAT(run(rtugate_with({"chek"})).errors, HasSubstr("did you mean \"check\""));
+  EXPECT_THAT(run(rtugate_with({"check", "my.yaml"})).errors, HasSubstr("--config FILE"));
   EXPECT_EQ(run(rtugate_with({"run", "--config", path("none.yaml")})).code, 2);
   start(one_line());
   const Finished second = run(rtugate_with({"run", "--config", config_path()}));

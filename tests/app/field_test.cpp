@@ -96,6 +96,10 @@ TEST_F(InTheField, EachLineCanHaveAPortOfItsOwnInEitherFraming) {
   EXPECT_EQ(raw.receive_bytes(7), rtu("01 03 02 0007"));
   raw.send(rtu("01 41 01"));
   EXPECT_EQ(raw.receive_bytes(5), rtu("01 C1 01"));
+  Client mistaken{second_port()};
+  mistaken.send_request(1, 1, read);
+  EXPECT_TRUE(mistaken.is_closed_by_peer());
+  EXPECT_TRUE(program().prints("not Modbus RTU"));
 }
 
 }  // namespace rtugate

@@ -91,6 +91,8 @@ TEST(Config, EachKindOfMistakeIsNamed) {
        "not UTF-8"},
       {edited(kClean, "/dev", "\u201C/dev"), "typographic"},
       {std::string{"lines:\0\0x", 9}, "no text file"},
+      {one_line("parity: even"), "goes into \"format\""},
+      {one_line("baudrate: 1"), "did you mean \"baud\""},
       {one_line("format: 9N1"), "7 or 8 data bits"},
       {one_line("format: 7E1"), "needs 8 data bits"},
       {one_line("units: [9-1]"), "rising range"},

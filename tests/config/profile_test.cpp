@@ -72,11 +72,26 @@ TEST(Profiles, MistakesAreReportedWithTheirPlace) {
       HasSubstr("int17"));
 }
 
+TEST(Profiles, AWordWithoutANumberIsAMistake) {
+  const std::string commands = "commands: {get: {send: R, reply: '{state:H|C|1}<CR>'}}\n";
+  EXPECT_THAT(profile_problems(commands + "points: {name: t, address: 0, read: get, map: {H: 2}}"),
+              HasSubstr("can be \"C\""));
+  EXPECT_EQ(profile_problems(commands + "points: {name: t, address: 0, read: get, map: {H: 2, C: 3}}"), "");
+}
+
+TEST(Profiles, AMistakeInTheFrameIsToldOnceAndAWrongChecksumIsPutRight) {
+  EXPECT_THAT(split(profile_problems("frame: {reply: '{body}{check:summ hex2}'}\n" + kSound), '\n'),
+              ElementsAre(HasSubstr("own.yaml:1:16: unknown checksum"), ""));
+  EXPECT_THAT(profile_problems("frame: {reply: '{body}{check:sum hex2}'}\n" + kSound +
+                               "examples: {point: t, send: R<CR>, reply: =1<CR>00, value: 1}"),
+              HasSubstr("checksum should be \"7B\""));
+}
+
 TEST(Profiles, AFailingExampleSaysWhatHappenedInstead) {
   const std::pair<const char*, const char*> cases[] = {
       {"send: Q<CR>, reply: =1.5<CR>, value: 1.5", "the gateway sends \"R<CR>\", not \"Q<CR>\""},
       {"send: R<CR>, reply: =1.5<CR>, value: 15", "it gives 1.5, not 15"},
-      {"send: R<CR>, reply: =1.5<LF>, value: 1.5", "matches no pattern"},
+      {"send: R<CR>, reply: =1.5<LF>, value: 1.5", "matches no pattern beyond \"=1.5\""},
       {"send: R<CR>, reply: =1.5<CR>", "has no \"value\""},
       {"write: 7, send: S007<CR>", "sends \"R<CR>\" too"},
       {"write: 1000, send: S1000<CR>", "never sends"}};

@@ -1,3 +1,4 @@
+#include "harness/process.h"
 #include "support/fake_line.h"
 
 namespace rtugate {
@@ -154,6 +155,17 @@ TEST(Profiled, RangesAccessAndFunctionsAreCheckedBeforeAnythingIsSent) {
   EXPECT_EQ(line.ask(Unit{1}, "06 008A 0000").answer(), hex("86 02"));
   EXPECT_EQ(line.ask(Unit{1}, "05 0000 FF00").answer(), hex("85 01"));
   line.expect_nothing_sent();
+}
+
+TEST(Profiled, AMaskOrACombinedWriteIsCheckedToo) {
+  const TemporaryFolder folder;
+  write_file(folder.path() + "/own.yaml",
+             "points: [{name: a, address: 0, access: read-only}, {name: b, address: 1, range: [1, 5]}]");
+  FakeLine line{device_line("profile: " + folder.path() + "/own.yaml")};
+  EXPECT_EQ(line.ask(Unit{1}, "16 0000 00F2 0025").answer(), hex("96 02"));
+  EXPECT_EQ(line.ask(Unit{1}, "17 0000 0001 0001 0001 02 0006").answer(), hex("97 03"));
+  line.ask(Unit{1}, "16 0001 00F2 0025");
+  line.expect_sent("01 16 0001 00F2 0025");
 }
 
 }  // namespace rtugate

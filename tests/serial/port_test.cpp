@@ -7,7 +7,6 @@
 
 #include <csignal>
 
-
 #include "support/helpers.h"
 
 namespace rtugate {
@@ -67,7 +66,8 @@ class FakeKernel : public Kernel {
         *static_cast<unsigned*>(argument) = time >= empty_at ? TIOCSER_TEMT : 0;
         return note("", 0, "lsr");
       case GPIO_GET_CHIPINFO_IOCTL:
-        std::string_view{descriptor == 10 ? "raspberrypi-exp-gpio" : "pinctrl-rp1"}.copy(static_cast<gpiochip_info*>(argument)->label, GPIO_MAX_NAME_SIZE);
+        std::string_view{descriptor == 10 ? "raspberrypi-exp-gpio" : "pinctrl-rp1"}.copy(
+            static_cast<gpiochip_info*>(argument)->label, GPIO_MAX_NAME_SIZE);
         return 0;
       case GPIO_V2_GET_LINE_IOCTL:
         pin = *static_cast<gpio_v2_line_request*>(argument);

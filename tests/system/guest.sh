@@ -61,18 +61,12 @@ systemctl restart rtugate 2>/dev/null
 sleep 6
 expect "a bad configuration causes no restart loop" sh -c 'systemctl is-failed rtugate && systemctl show rtugate | grep -qx NRestarts=0'
 
-# An I2C stub stands in for the registers of a GPIO expander.
-modprobe i2c-stub chip_addr=0x20
-for bus in /sys/bus/i2c/devices/i2c-*; do grep -q stub "$bus/name" && echo pca9555 0x20 >"$bus/new_device"; done
-sleep 2
-if [ -e /dev/gpiochip0 ]; then
-  chgrp gpio /dev/gpiochip0 && chmod g+rw /dev/gpiochip0
-  configure "direction: gpio, gpio_pin: 3, gpio_chip: $(basename /sys/bus/i2c/devices/*-0020)"
-  systemctl restart rtugate
-  expect "a GPIO pin can be switched" reads 2 2001
-else
-  echo "note: this kernel has no driver for the GPIO expander"
-fi
+expect "the kernel offers a GPIO chip" test -e /dev/gpiochip0
+chgrp gpio /dev/gpiochip0 && chmod g+rw /dev/gpiochip0  # as Raspberry Pi OS does
+configure "direction: gpio, gpio_pin: 4, gpio_chip: gpio_amd_fch"
+systemctl restart rtugate
+expect "a line with GPIO switching answers" reads 2 2001
+expect "the gateway holds the pin" grep -q '|rtugate' /sys/kernel/debug/gpio
 
 configure "direction: kernel"
 systemctl restart rtugate

@@ -1,6 +1,7 @@
 #include <CLI/CLI.hpp>
 
 #include "app/commands.h"
+#include "base/text.h"
 
 namespace rtugate {
 namespace {
@@ -24,7 +25,15 @@ class CommandLine {
     try {
       app_.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
-      return app_.exit(error) == 0 ? Exit::success : Exit::usage;
+      Strings commands;
+      for (const CLI::App* command : app_.get_subcommands({})) commands.push_back(command->get_name());
+      if (error.get_exit_code() != 0 && app_.get_subcommands().empty() && argc > 1 && argv[1][0] != '-') {
+        return report(Exit::usage, "unknown command " + in_quotes(argv[1]) + "; " + suggestion(argv[1], commands));
+      }
+      if (app_.exit(error) == 0) return Exit::success;
+      const bool names_a_file =
+          dynamic_cast<const CLI::ExtrasError*>(&error) != nullptr && std::string_view{error.what()}.ends_with("ml");
+      return names_a_file ? report(Exit::usage, "name a configuration with --config FILE") : Exit::usage;
     }
     return chosen_();
   }
@@ -114,13 +123,15 @@ class CommandLine {
         ->transform(CLI::AsNumberWithUnit(std::map<std::string, int>{{"ms", 1}, {"s", 1000}}).description(""))
         ->check(CLI::Range(1, 60'000).description(""));
     add_gateway_options(scan, scan_.gateway, scan_.line, scan_.json);
-    port->excludes("--gateway");
+    port->excludes("--gateway", "--line");
   }
 
   static void add_gateway_options(CLI::App* command, std::string& gateway, std::string& line, bool& json) {
     command->add_option("--gateway", gateway, "Its Modbus TCP address, in place of the configuration's")
         ->type_name("ADDRESS:PORT");
-    command->add_option("--line", line, "Use the listener that is tied to this line")->type_name("NAME");
+    command->add_option("--line", line, "Only units of this line, through its own listener if it has one")
+        ->type_name("NAME")
+        ->excludes("--gateway");
     command->add_flag("--json", json, "Print JSON");
   }
 
