@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "app/log.h"
 #include "memory/load.h"
@@ -26,6 +27,13 @@ void make_room_for(int clients) {
         fmt::format("only {} files may be open, too few for \"max_clients\"; raise LimitNOFILE or ulimit -n",
                     limit.rlim_cur));
   }
+}
+
+bool share_hardware(const PortSetup& a, const PortSetup& b) {
+  std::error_code missing;
+  const auto device = std::filesystem::canonical(a.path, missing);
+  return a.path == b.path || (!missing && device == std::filesystem::canonical(b.path, missing)) ||
+         (a.direction == Direction::gpio && b.direction == Direction::gpio && a.gpio_pin == b.gpio_pin);
 }
 
 }  // namespace
@@ -130,10 +138,12 @@ Snapshot Gateway::snapshot() {
 
 void Gateway::on_line_finished() {
   std::erase_if(retiring_, [](const auto& line) { return line->has_finished(); });
-  if (!retiring_.empty()) return;
-  for (const auto& line : lines_) line->start();
+  for (const auto& line : lines_) {
+    line->start(std::none_of(retiring_.begin(), retiring_.end(),
+                             [&](const auto& old) { return share_hardware(old->port_setup(), line->port_setup()); }));
+  }
   // Posted, so that it comes after the lines' last answers.
-  if (stopped_) loop_.post([this] { finish_stopping(); });
+  if (stopped_ && retiring_.empty()) loop_.post([this] { finish_stopping(); });
 }
 
 void Gateway::stop(std::function<void()> stopped) {

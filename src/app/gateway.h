@@ -47,7 +47,7 @@ class Gateway {
   Alarm next_poll_;
   Router router_;
   std::vector<std::shared_ptr<LineRunner>> lines_;
-  /// Stopped, but perhaps still on the wire. New lines wait for them, since they may want the same ports.
+  /// Stopped, but perhaps still on the wire. A new line that wants the same port or pin waits for them.
   std::vector<std::shared_ptr<LineRunner>> retiring_;
   Clients clients_;
   Listeners listeners_;

@@ -50,6 +50,8 @@ struct Exchange {
   bool changes_state = false;
   /// A good reply may be a copy of the frame, and so look like the adapter's echo.
   bool reply_may_repeat = false;
+  /// The next exchange has the rest of the same value, so nobody else may reach the instrument in between.
+  bool ends_inside_value = false;
   Duration pause_after{};
   Duration response_delay{};
 };

@@ -63,7 +63,7 @@ class FittedDriver : public Driver {
     const std::vector<Range> pieces = split(range, max_read_, false);
     std::vector<Plan> plans;
     plans.reserve(pieces.size());
-    for (const Range& piece : pieces) plans.push_back(inner_->plan(read_request(piece)));
+    for (const Range& piece : pieces) plans.push_back(plan_piece(read_request(piece), piece, range));
     return in_sequence(std::move(plans), request, [pieces](const std::vector<Pdu>& answers) {
       Words values;
       for (std::size_t n = 0; n < pieces.size(); ++n) {
@@ -72,6 +72,16 @@ class FittedDriver : public Driver {
       }
       return read_answer(pieces[0].table, values);
     });
+  }
+
+  Plan plan_piece(ByteView request, const Range& piece, const Range& whole) {
+    Plan plan = inner_->plan(request);
+    const auto points = profile_->points_in(piece);
+    const bool is_cut = piece.end() < whole.end() && std::any_of(points.begin(), points.end(), [&](const Point* point) {
+                          return point->range().end() > piece.end();
+                        });
+    for (Exchange& exchange : plan.exchanges) exchange.ends_inside_value = is_cut;
+    return plan;
   }
 
   Plan with_write_delay(Plan plan) const {
@@ -87,7 +97,8 @@ class FittedDriver : public Driver {
     std::vector<Plan> plans;
     for (const Range& piece : split(write.range, max_write_, true)) {
       const bool as_multiple = max_write_ > 1 && !stands_alone(piece.first);
-      plans.push_back(inner_->plan(write_request({piece, slice(write.values, write.range, piece)}, as_multiple)));
+      plans.push_back(
+          plan_piece(write_request({piece, slice(write.values, write.range, piece)}, as_multiple), piece, write.range));
     }
     return in_sequence(std::move(plans), request, [done = *write_answer(request)](const auto&) { return done; });
   }

@@ -18,7 +18,7 @@ struct Job {
   /// An index into the line's instruments, or `kBroadcast`.
   std::size_t station = 0;
   Plan plan;
-  /// Who gets the answer. Empty for a started write whose client is gone.
+  /// Who gets the answer. Empty for a read on the wire whose clients are gone.
   std::vector<Waiter> waiters;
   /// Whose turns it uses.
   std::vector<ClientId> seated;

@@ -91,10 +91,15 @@ void Line::answer_from_stream(const JobPtr& job, Time now) {
 
 void Line::cancel(ClientId client, Time now) {
   for (const JobPtr& job : arbiter_.jobs_of(client)) {
+    if (job->changes_state) {
+      if (!job->is_started() && !job->request.continues_write)
+        finish(job, {.pdu = exception_for(job->request.pdu, Exception::busy)}, now);
+      continue;
+    }
     std::erase_if(job->waiters, [&](const Job::Waiter& waiter) { return waiter.client == client; });
     if (job->seated.size() > 1) {
       arbiter_.unseat(job, client);
-    } else if (!(flight_ && flight_->job == job) && !(job->is_started() && job->changes_state)) {
+    } else if (!flight_ || flight_->job != job) {
       finish(job, {}, now);
     }
   }
@@ -132,7 +137,7 @@ void Line::stop(Time now) {
   refuse_all(Exception::busy, now);
 }
 
-Time Line::settled_at() const { return std::max(stations_.guarded_until(), quiet_since_ + pause_); }
+Time Line::settled_at() const { return std::max(stations_.guarded_until(), landed_ + pause_); }
 
 void Line::expire(Time now) {
   next_expiry_ = kNever;
@@ -193,7 +198,7 @@ void Line::refuse(const JobPtr& job, Exception exception, Time now) {
 
 void Line::finish(const JobPtr& job, const Answer& answer, Time now) {
   for (const Job::Waiter& waiter : job->waiters) {
-    answers_.push_back({waiter.client, waiter.ticket, answer.pdu, answer.more, answer.sampled});
+    answers_.push_back({waiter.client, waiter.ticket, answer.pdu, answer.more, answer.sampled, job->is_started()});
     if (job->station == kBroadcast || !is_exception(answer.pdu)) continue;
     DeviceCounters& counters = stations_[job->station].counters;
     const Exception exception = exception_in(answer.pdu);

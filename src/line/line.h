@@ -27,7 +27,7 @@ class Line {
   Line(const Line&) = delete;
   Line& operator=(const Line&) = delete;
 
-  /// Every request gets exactly one answer, perhaps at once, unless its client is cancelled.
+  /// Every request gets exactly one answer, perhaps at once, but for the reads of a client that is cancelled.
   void submit(Request request, Time now);
   /// The client is gone. A write of its that has started is carried through; nothing else of it starts.
   void cancel(ClientId client, Time now);
@@ -88,6 +88,7 @@ class Line {
   void note_state(const Station& station, DeviceState state, Time now);
 
   Arbiter::Choice choose(Time now) const;
+  Duration silence_before(const Job& job) const;
   Time clear_to_send_at(const Job& job) const;
   Time jammed_at(const Job& job) const;
   Transmission begin(const Arbiter::Choice& choice, Time now);
@@ -124,10 +125,12 @@ class Line {
   std::optional<Flight> flight_;
   Time quiet_since_ = kLongAgo;
   Time shown_until_ = kLongAgo;
-  /// What the last exchange demands after itself.
+  /// What the last exchange demands after itself, and when it ended.
   Duration pause_{};
+  Time landed_ = kLongAgo;
   /// Since when a job has been waiting for nothing but silence.
   Time blocked_since_ = kNever;
+  bool blocked_by_late_reply_ = false;
   Time next_expiry_ = kNever;
 
   LineCounters counters_;

@@ -38,6 +38,8 @@ std::optional<Transmission> Line::advance(Time now) {
       complete(choice.job, std::nullopt, now);
     } else if (!serve_from_cache(choice.job, now)) {
       if (now >= clear_to_send_at(*choice.job)) return begin(choice, now);
+      blocked_by_late_reply_ =
+          (blocked_by_late_reply_ && blocked_since_ != kNever) || receiver_.is_late_reply_under_way();
       blocked_since_ = std::min(blocked_since_, now);
       if (now < jammed_at(*choice.job)) return std::nullopt;
       ++counters_.jams;
@@ -69,19 +71,26 @@ Arbiter::Choice Line::choose(Time now) const {
   return arbiter_.choose(now, [this](const Job& job) { return stations_.ready_at(job); });
 }
 
-Time Line::clear_to_send_at(const Job& job) const {
-  if (receiver_.is_late_reply_under_way()) return kNever;
-  Duration gap = timing_of(job).frame_gap;
+Duration Line::silence_before(const Job& job) const {
+  Duration gap = std::max(timing_of(job).frame_gap, pause_);
   if (job.station == kBroadcast) {
     for (const Device& device : setup_.devices) gap = std::max(gap, device.timing.frame_gap);
   }
-  return quiet_since_ + std::max(gap, pause_);
+  return gap;
+}
+
+Time Line::clear_to_send_at(const Job& job) const {
+  return receiver_.is_late_reply_under_way() ? kNever : quiet_since_ + silence_before(job);
 }
 
 Time Line::jammed_at(const Job& job) const {
-  const Timing& timing = timing_of(job);
-  return blocked_since_ + std::max(timing.frame_gap, pause_) + timing.response_timeout +
-         serial_of(job).wire_time(kLongestRtuFrame);
+  Duration late_reply{};
+  for (std::size_t n = 0; blocked_by_late_reply_ && n < setup_.devices.size(); ++n) {
+    const Device& device = setup_.devices[n];
+    late_reply = std::max(late_reply, device.timing.byte_timeout + device.serial.wire_time(2 * kLongestRtuFrame));
+  }
+  return blocked_since_ + silence_before(job) + timing_of(job).response_timeout +
+         serial_of(job).wire_time(kLongestRtuFrame) + late_reply;
 }
 
 Transmission Line::begin(const Arbiter::Choice& choice, Time now) {
@@ -145,6 +154,7 @@ Line::Flight Line::land(Time now) {
   const Timing& timing = timing_of(job);
   receiver_.stop_awaiting();
   pause_ = std::max(timing.pause_after, job.exchange().pause_after);
+  landed_ = now;
   const Duration cost = now - flight.started + std::max(pause_, timing.frame_gap);
   job.cost += cost;
   counters_.load.add(cost, now);
@@ -192,8 +202,10 @@ void Line::on_timeout(Time now) {
 }
 
 void Line::go_on(const JobPtr& job, Time now) {
+  if (job->station != kBroadcast)
+    stations_[job->station].holder = job->exchange().ends_inside_value ? job.get() : nullptr;
   if (++job->next_exchange == job->plan.exchanges.size()) return complete(job, std::nullopt, now);
-  if (stopping_ || (job->waiters.empty() && !job->changes_state)) refuse(job, Exception::no_reply, now);
+  if (stopping_ || job->waiters.empty()) refuse(job, Exception::no_reply, now);
 }
 
 void Line::digest(Time now) {

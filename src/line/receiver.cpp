@@ -70,14 +70,7 @@ void Receiver::scan(bool silent) {
   std::size_t at = 0;
   pending_ = Pending::nothing;
   while (at < buffer_.size() && pending_ == Pending::nothing) {
-    const ByteView rest = ByteView{buffer_}.subspan(at);
-    if (!trailer_due_.empty() && rest[0] == trailer_due_.front()) {
-      trailer_due_.erase(trailer_due_.begin());
-      ++at;
-      continue;
-    }
-    trailer_due_.clear();
-    const Step result = step({rest, silent, previous_}, at < timely_);
+    const Step result = step({ByteView{buffer_}.subspan(at), silent, previous_}, at < timely_);
     pending_ = result.pending;
     at += result.used;
   }
@@ -96,6 +89,11 @@ Receiver::Step Receiver::step(const Candidate& candidate, bool is_timely) {
   if (match.kind == Match::Kind::partial && !candidate.silent) return {0, Pending::reply};
   if (echo == EchoWatch::Verdict::maybe_echo && may_wait) return {0, Pending::other};
   if (match.kind == Match::Kind::reply) return accept(bytes.first(match.length));
+  // Only now, since a trailer may never come, and its byte may be the address in another device's reply.
+  if (!trailer_due_.empty() && bytes[0] == trailer_due_.front()) {
+    trailer_due_.erase(trailer_due_.begin());
+    return {1};
+  }
   if (const auto late = step_overdue(candidate, may_wait)) return *late;
   if (match.kind == Match::Kind::partial_other && may_wait) return {0, Pending::other};
   if (match.kind != Match::Kind::foreign && match.kind != Match::Kind::mismatch)
@@ -127,8 +125,9 @@ Receiver::Step Receiver::accept(ByteView reply) {
     echo_.reply_accepted(reply, clean_);
     stop_awaiting();
   }
+  const Step result = emit(Heard::Kind::reply, reply);
   trailer_due_ = trailer_;
-  return emit(Heard::Kind::reply, reply);
+  return result;
 }
 
 Receiver::Step Receiver::emit(Heard::Kind kind, ByteView bytes) {
@@ -137,6 +136,7 @@ Receiver::Step Receiver::emit(Heard::Kind kind, ByteView bytes) {
   append(heard_.back().bytes, bytes);
   heard_.back().at = last_byte_;
   clean_ &= !is_stray;
+  trailer_due_.clear();
   previous_ = kind == Heard::Kind::echo ? std::nullopt : std::optional{bytes.back()};
   return {bytes.size()};
 }

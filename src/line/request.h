@@ -37,6 +37,8 @@ struct Request {
   Duration keep_for{};
   /// It is answered 06 unless started by then.
   Time start_by = kNever;
+  /// A later part of a write that has begun, so it is made even if its client is gone.
+  bool continues_write = false;
 };
 
 struct Answer {
@@ -47,6 +49,8 @@ struct Answer {
   std::vector<Pdu> more;
   /// The values are no older than this.
   Time sampled = kLongAgo;
+  /// A frame of it went onto the wire.
+  bool was_sent = false;
 };
 
 }  // namespace rtugate

@@ -32,8 +32,10 @@ Stations::Stations(const std::vector<Device>& devices) {
 }
 
 Time Stations::ready_at(const Job& job) const {
-  if (job.station == kBroadcast) return kLongAgo;
+  const auto is_held = [&](const Station& each) { return each.holder != nullptr && each.holder != &job; };
+  if (job.station == kBroadcast) return std::any_of(stations_.begin(), stations_.end(), is_held) ? kNever : kLongAgo;
   const Station& station = stations_[job.station];
+  if (is_held(station)) return kNever;
   if (job.changes_state && station.writer != nullptr && station.writer != &job) return kNever;
   const Guard& guard = guards_[station.guard];
   const bool is_retry = guard.owner == &job && job.failed_tries > 0;
@@ -61,6 +63,7 @@ void Stations::invalidate_all(Time now) {
 void Stations::release(const Job& job) {
   if (job.station == kBroadcast) return;
   if (stations_[job.station].writer == &job) stations_[job.station].writer = nullptr;
+  if (stations_[job.station].holder == &job) stations_[job.station].holder = nullptr;
   if (guard_of(job).owner == &job) guard_of(job).owner = nullptr;
 }
 

@@ -31,6 +31,8 @@ struct Station {
   Time last_failure = kLongAgo;
   /// A write and its reading back must not be mixed with another client's write.
   const Job* writer = nullptr;
+  /// It is between two parts of one value, which nobody else may see or change meanwhile.
+  const Job* holder = nullptr;
 };
 
 /// A line's devices, with their drivers and the instruments behind them.

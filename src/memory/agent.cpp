@@ -57,7 +57,7 @@ void Agent::ask(Unit unit, ClientId client, Pdu request, Settled settled) {
   for (const std::size_t index : units_.at(unit).pieces_behind(waiting.request)) {
     const Piece& piece = poller_.plan().pieces[index];
     const Time written = poller_.written_at(piece.device);
-    if (piece.tried < written && !piece.is_void) waiting.needs.emplace_back(index, written);
+    if (piece.predates(written)) waiting.needs.emplace_back(index, written);
   }
   if (is_ready(waiting)) return settle(waiting);
   waiting_[client] = std::move(waiting);
@@ -66,7 +66,7 @@ void Agent::ask(Unit unit, ClientId client, Pdu request, Settled settled) {
 
 bool Agent::is_ready(Waiting& waiting) {
   std::erase_if(waiting.needs,
-                [&](const auto& need) { return poller_.plan().pieces[need.first].tried >= need.second; });
+                [&](const auto& need) { return !poller_.plan().pieces[need.first].predates(need.second); });
   for (const auto& need : waiting.needs) poller_.hurry(need.first);
   return waiting.needs.empty();
 }

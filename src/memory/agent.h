@@ -51,7 +51,7 @@ class Agent {
     Unit unit{};
     Pdu request;
     Settled settled;
-    /// Each piece must have been tried since then.
+    /// Each piece must have been read since then, or have failed.
     std::vector<std::pair<std::size_t, Time>> needs;
   };
 

@@ -23,6 +23,9 @@ struct Piece {
   Time tried = kLongAgo;
   /// The values are known to be out of date, however young.
   bool is_void = false;
+
+  /// It would show a value from before that time.
+  bool predates(Time time) const { return sampled < time && !is_void; }
 };
 
 /// Pieces that are read together.

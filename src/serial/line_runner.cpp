@@ -34,7 +34,8 @@ LineRunner::~LineRunner() {
   thread_.join();
 }
 
-void LineRunner::start() {
+void LineRunner::start(bool is_port_free) {
+  if (is_port_free && !is_port_free_.exchange(true)) doorbell_.ring();
   if (!thread_.joinable()) thread_ = std::thread{[this] { run(); }};
 }
 
@@ -45,7 +46,7 @@ void LineRunner::stop(bool settle) {
     settle_ = settle;
     line_.stop(Clock::now());
   }
-  start();
+  start(false);
   doorbell_.ring();
 }
 
@@ -57,11 +58,12 @@ std::vector<Answer> LineRunner::submit(Request request) {
   return line_.take_answers();
 }
 
-void LineRunner::cancel(ClientId client) {
+std::vector<Answer> LineRunner::cancel(ClientId client) {
   const std::scoped_lock lock{mutex_};
   const Time now = Clock::now();
   line_.cancel(client, now);
   wake_if_needed(now);
+  return line_.take_answers();
 }
 
 // On a busy line the thread will wake soon enough by itself, and waking it costs more than the request did.
@@ -103,7 +105,8 @@ void LineRunner::run() {
 }
 
 bool LineRunner::turn() {
-  if (!port_ && Clock::now() >= next_opening_) try_to_open();
+  const bool may_open = is_port_free_;
+  if (!port_ && may_open && Clock::now() >= next_opening_) try_to_open();
   // The clock is read first: whatever came before that moment is then heard before any timeout or silence is judged.
   const Time now = Clock::now();
   if (port_) listen();
@@ -115,7 +118,7 @@ bool LineRunner::turn() {
     transmit(*transmission);
     lock.lock();
   }
-  Time wake = std::min(line_.next_wake(now), port_ ? kNever : next_opening_);
+  Time wake = std::min(line_.next_wake(now), port_ || !may_open ? kNever : next_opening_);
   const bool is_in_gap = port_ && !line_.is_exchanging();
   bool done = false;
   if (stopping_ && !line_.is_exchanging()) {
@@ -149,7 +152,7 @@ void LineRunner::hand_over(std::unique_lock<std::mutex>& lock) {
 
 void LineRunner::try_to_open() {
   if (const std::scoped_lock lock{mutex_}; stopping_) {
-    next_opening_ = kNever;  // A predecessor may still hold the port.
+    next_opening_ = kNever;
     return;
   }
   const bool exists = ::access(port_setup_.path.c_str(), F_OK) == 0;

@@ -24,11 +24,12 @@ class LineRunner : public LineLink {
     std::function<void()> finished;
   };
 
-  /// Requests wait until `start`.
   LineRunner(LineSetup line, PortSetup port, Hooks hooks);
   ~LineRunner() override;
 
-  void start();
+  /// While another may hold the port, requests wait and run out, and the port is left alone. Call again when it is
+  /// free.
+  void start(bool is_port_free = true);
   /// With `settle`, keeps the port until no late reply is outstanding, so that a successor cannot misread one.
   void stop(bool settle);
   bool has_finished() const { return finished_; }
@@ -36,7 +37,7 @@ class LineRunner : public LineLink {
   const LineSetup& setup() const override { return line_.setup(); }
   const PortSetup& port_setup() const { return port_setup_; }
   std::vector<Answer> submit(Request request) override;
-  void cancel(ClientId client) override;
+  std::vector<Answer> cancel(ClientId client) override;
   LineStatus status() const override;
   void peek(const Line::Peeker& peeker) const;
 
@@ -71,6 +72,7 @@ class LineRunner : public LineLink {
   bool is_missing_ = false;
   EarlyRiser before_sending_;
 
+  std::atomic<bool> is_port_free_ = false;
   std::atomic<bool> progressed_ = true;
   std::atomic<bool> finished_ = false;
   std::thread thread_;

@@ -74,8 +74,8 @@ void Clients::forget(Connection& connection) {
     ++counters_.faulty;
     warn(fmt::format("closed the connection of {}: {}", to_string(connection.peer()), connection.session().fault()));
   }
-  router_.cancel(client);
   connections_.erase(client);
+  router_.cancel(client);
 }
 
 void Clients::wind_down() {

@@ -52,7 +52,9 @@ void Connection::answer(Ticket ticket, Pdu pdu) {
 }
 
 void Connection::wind_down() {
-  session_.end_input();
+  in_session_ = true;
+  session_.end_input(Clock::now());
+  in_session_ = false;
   carry_on();
 }
 

@@ -1,6 +1,7 @@
 #include "server/router.h"
 
 #include <algorithm>
+#include <set>
 
 #include "memory/diagnostics_unit.h"
 
@@ -85,6 +86,7 @@ void Router::write_through(const std::shared_ptr<const WriteThrough>& write, std
   Request request = asked;
   request.device = part.device.device;
   request.pdu = part.pdu;
+  request.continues_write = step > 0;
   if (step > 0) request.start_by = now_() + config_->max_wait;
   forward(request, {line}, [this, write, step](const Answer& answer) {
     if (!is_exception(answer.pdu)) return write_through(write, step + 1);
@@ -113,12 +115,13 @@ void Router::forward(const Request& request, const Links& lines, Agent::Done don
 
 void Router::cancel(ClientId client) {
   agent_->cancel(client);
-  const auto first = pending_.lower_bound({client, Ticket{0}});
-  auto last = first;
-  for (; last != pending_.end() && last->first.first == client; ++last) {
-    for (const auto& line : last->second.lines) line->cancel(client);
+  std::set<std::shared_ptr<LineLink>> lines;
+  for (auto entry = pending_.lower_bound({client, Ticket{0}});
+       entry != pending_.end() && entry->first.first == client;) {
+    lines.insert(entry->second.lines.begin(), entry->second.lines.end());
+    entry = changes_state(entry->second.request) ? std::next(entry) : pending_.erase(entry);
   }
-  pending_.erase(first, last);
+  for (const auto& line : lines) take(line->cancel(client));
 }
 
 void Router::take(std::vector<Answer> answers) {
@@ -129,13 +132,15 @@ void Router::take(std::vector<Answer> answers) {
     // A broadcast that some lines sent and others did not is neither done nor undone.
     if (!pending.answer.pdu.empty() && pending.answer.pdu != answer.pdu)
       answer.pdu = exception_for(answer.pdu, Exception::no_reply);
+    answer.was_sent |= pending.answer.was_sent;
     pending.answer = std::move(answer);
     if (--pending.outstanding == 0) finish(std::move(pending_.extract(entry).mapped()));
   }
 }
 
 void Router::finish(Pending pending) {
-  for (std::size_t line = 0; changes_state(pending.request) && line < lines_.size(); ++line) {
+  const bool may_have_changed = pending.answer.was_sent && changes_state(pending.request);
+  for (std::size_t line = 0; may_have_changed && line < lines_.size(); ++line) {
     if (std::count(pending.lines.begin(), pending.lines.end(), lines_[line]) > 0)
       agent_->written({line, pending.device}, pending.request);
   }

@@ -42,6 +42,7 @@ class Router {
   void configure(std::shared_ptr<const Config> config, Links lines);
 
   void ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time asked);
+  /// Its writes are still followed to their end, which tells what is out of date, so `deliver` may name it again.
   void cancel(ClientId client);
   void take(std::vector<Answer> answers);
   void poll() { agent_->poll(); }

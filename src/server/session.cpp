@@ -11,6 +11,11 @@ void Session::receive(ByteView bytes, Time now) {
   pump(now);
 }
 
+void Session::end_input(Time now) {
+  input_ended_ = true;
+  pump(now);
+}
+
 void Session::answer(Ticket ticket, Pdu pdu, Time now) {
   Slot& slot = slots_.at(static_cast<std::size_t>(static_cast<std::uint64_t>(ticket) - first_ticket_));
   if (is_exception(pdu)) ++exceptions_;
@@ -51,7 +56,9 @@ void Session::pump(Time now) {
   for (bool moved = true; moved;) {
     moved = flush_answered() || dispatch_next();
     if (moved || is_full()) continue;
-    if (auto adu = framer_.next()) {
+    auto adu = framer_.next();
+    if (!adu && input_ended_) adu = framer_.end_by_pause();
+    if (adu) {
       enqueue(std::move(*adu), now);
       moved = true;
     }

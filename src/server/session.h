@@ -21,7 +21,7 @@ class Session {
 
   void receive(ByteView bytes, Time now);
   /// No more requests will come, but those that did are answered.
-  void end_input() { input_ended_ = true; }
+  void end_input(Time now);
   void answer(Ticket ticket, Pdu pdu, Time now);
   /// Call at `deadline`.
   void tick(Time now);

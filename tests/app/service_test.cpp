@@ -61,6 +61,23 @@ TEST_F(Service, AReloadKeepsConnectionsAndTheRequestsOfUnchangedLines) {
   EXPECT_EQ(waiting.receive().value().pdu, value);
 }
 
+TEST_F(Service, ALineThatIsSlowToRetireHoldsUpOnlyItsSuccessorAndThatWithinMaxWait) {
+  plug_with_slow_device();
+  plug("b", plain_wiring(115200, {2}));
+  start(one_line());
+  Client waiting = client();
+  waiting.send_request(1, 9, hex("07"));
+  ASSERT_TRUE(eventually([&] { return frames("a").size() == 1; }));
+  const std::string lines =
+      one_line("retries: 2") + "  - {port: $DIR/b, baud: 115200, response_timeout: 10s, units: [2]}\n";
+  EXPECT_THAT(reload(lines + "server: {listen: '127.0.0.1:$PORT', max_wait: 1s}"), HasSubstr("reloaded"));
+  EXPECT_EQ(client().ask(2, read), hex("03 02 07D0"));
+  EXPECT_EQ(client().ask(1, read), hex("83 06"));
+  release();
+  EXPECT_EQ(waiting.receive().value().pdu, hex("07 00"));
+  EXPECT_TRUE(eventually([&] { return client().ask(1, read) == value; }));
+}
+
 TEST_F(Service, NewRulesApplyToOpenConnections) {
   plug("a", plain_wiring(115200, {1}));
   start(one_line());

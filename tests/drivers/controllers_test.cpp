@@ -168,4 +168,21 @@ TEST(Profiled, AMaskOrACombinedWriteIsCheckedToo) {
   line.expect_sent("01 16 0001 00F2 0025");
 }
 
+TEST(Profiled, NobodyComesBetweenTwoFramesOfOneValue) {
+  const TemporaryFolder folder;
+  write_file(folder.path() + "/own.yaml", "max_registers: 1\npoints: {name: a, address: 0, type: uint32}");
+  FakeLine line{device_line("profile: " + folder.path() + "/own.yaml")};
+  line.ask(Unit{1}, "10 0000 0003 06 0001 0000 0005");
+  const auto reading = line.ask(Unit{1}, "03 0000 0002", {.client = 2});
+  for (const auto& [request, reply] : {std::pair{"01 06 0000 0001", "01 06 0000 0001"},
+                                       {"01 06 0001 0000", "01 06 0001 0000"},
+                                       {"01 03 0000 0001", "01 03 02 0001"},
+                                       {"01 03 0001 0001", "01 03 02 0000"},
+                                       {"01 06 0002 0005", "01 06 0002 0005"}}) {
+    line.expect_sent(request);
+    line.device_sends(reply);
+  }
+  EXPECT_EQ(reading.answer(), hex("03 04 0001 0000"));
+}
+
 }  // namespace rtugate

@@ -191,4 +191,39 @@ TEST(Line, StoppingFinishesTheFrameOnTheWireAndAnswersTheRest) {
   line.expect_nothing_sent();
 }
 
+TEST(Line, ATrailerThatNeverCameDoesNotEatTheNextReply) {
+  for (const char* late_trailer : {"", "0A"}) {
+    FakeLine line{"baud: 9600, retries: 0, devices: [{unit: 1, profile: f331-uni}, {unit: 10}]"};
+    line.ask(Unit{1}, "04 0003 0001");
+    line.exchange("NO01RA<CR>", "ID01RA+010.00<CR>");
+    const auto asked = line.ask(Unit{10}, "03 0000 0001");
+    line.expect_sent("0A 03 0000 0001");
+    line.device_sends(hex(late_trailer + to_hex(rtu("0A 03 02 1111"))));
+    EXPECT_EQ(asked.answer(), hex("03 02 1111"));
+    EXPECT_EQ(line.logic().status(line.now()).counters.stray_bytes, 0);
+  }
+}
+
+TEST(Line, ALateReplyThatBreaksOffIsNoJam) {
+  FakeLine line{
+      "baud: 115200, response_timeout: 200ms, retries: 0, devices: [{unit: 1, protocol: modbus-ascii}, {unit: 2}]"};
+  EXPECT_EQ(line.ask(Unit{1}, "03 0000 0001").answer(), hex("83 0B"));
+  line.next_frame();
+  line.device_sends(text(":010302"));
+  line.ask(Unit{2}, "07");
+  line.expect_sent("02 07");
+  EXPECT_EQ(line.logic().status(line.now()).counters.jams, 0);
+}
+
+TEST(Line, NoiseDoesNotKeepAStoppedLineFromSettling) {
+  FakeLine line{"baud: 9600, pause_after: 50ms"};
+  line.ask(Unit{1}, "07");
+  line.expect_sent("01 07");
+  line.device_sends("01 07 00");
+  const Time ended = line.now();
+  line.logic().stop(ended);
+  line.device_sends(Bytes(20, 0xFF), {.burst = 1, .pause = 10ms});
+  EXPECT_EQ(line.logic().settled_at(), ended + 50ms);
+}
+
 }  // namespace rtugate

@@ -12,12 +12,17 @@ class PromptLine : public LineLink {
  public:
   PromptLine(const LineSetup& setup, const Time& now) : line_(setup), now_(now) { line_.port_opened(now, false); }
   const LineSetup& setup() const override { return line_.setup(); }
-  void cancel(ClientId client) override { line_.cancel(client, now_); }
+  std::vector<Answer> cancel(ClientId client) override {
+    line_.cancel(client, now_);
+    return line_.take_answers();
+  }
   LineStatus status() const override { return line_.status(now_); }
   std::vector<Answer> submit(Request request) override {
     line_.submit(std::move(request), now_);
     return line_.take_answers();
   }
+
+  void unplug() { line_.port_lost("gone", now_); }
 
   std::vector<Answer> step() {
     if (!reply_.empty() && now_ >= sent.back().first + 10ms) line_.hear(std::exchange(reply_, {}), now_);
@@ -52,7 +57,9 @@ class InMemory : public testing::Test {
       for (const int address : {1, 2, 3}) revive(address);
       line->instruments[10] = simulator::f331_commands({.id = 10, .load = [this](Time) { return load; }});
     }
-    router.deliver_to([this](ClientId, Ticket ticket, Pdu pdu) { session.answer(ticket, std::move(pdu), now); });
+    router.deliver_to([this](ClientId client, Ticket ticket, Pdu pdu) {
+      if (client == session.asker().client) session.answer(ticket, std::move(pdu), now);
+    });
     router.configure(config, {line});
   }
   void revive(int address, int base = 0) {
@@ -202,6 +209,42 @@ TEST_F(InMemory, AWriteGoesThroughAndTheNextReadSeesItEvenWhenPipelined) {
   send(100, "03 0000 0001");
   for (const char* answer : {"03 02 1008", "10 0001 0002", "03 06 1007 AAAA BBBB", "06 0007 CCCC", "03 02 CCCC"})
     EXPECT_EQ(next_answer(), hex(answer));
+}
+
+TEST_F(InMemory, AWriteWhoseClientIsGoneIsFinishedIfBegunAndPutsValuesOutOfDate) {
+  // The client goes before the first frame, during it, between the two, and during the second.
+  for (const auto& [after, values] :
+       {std::pair{0ms, "1007 2000"}, {5ms, "AAAA BBBB"}, {11ms, "AAAA BBBB"}, {18ms, "AAAA BBBB"}}) {
+    line.reset();
+    start(
+        "{at: 0, unit: 1, address: 7, poll: 1min, writable: true}, {at: 1, unit: 2, address: 0, poll: 1min, writable: "
+        "true}");
+    pass(100ms);
+    router.ask({.client = ClientId{2}}, {}, Unit{100}, hex("10 0000 0002 04 AAAA BBBB"), now);
+    pass(after);
+    router.cancel(ClientId{2});
+    pass(100ms);
+    EXPECT_EQ(ask("03 0000 0002"), hex(std::string{"03 04 "} + values)) << after.count();
+  }
+}
+
+TEST_F(InMemory, APollThatFailsInTheSameMomentAsAWriteDoesNotCountAsReadingAfresh) {
+  start("{at: 0, unit: 1, address: 7, poll: 100ms, max_age: 1min}");
+  pass(95ms);
+  router.ask({.client = ClientId{2}, .access = {.priority = Priority::high}}, {}, Unit{1}, hex("06 0007 AAAA"), now);
+  pass(7ms);
+  line->unplug();
+  pass(1ms);
+  EXPECT_EQ(ask("03 0000 0001"), hex("83 0B"));
+}
+
+TEST_F(InMemory, AWriteThatWasNeverSentPutsNothingOutOfDate) {
+  start("{at: 0, unit: 10, point: value, poll: 1min}");
+  pass(100ms);
+  frames();
+  EXPECT_EQ(ask("06 0500 0001", 10), hex("86 02"));
+  EXPECT_EQ(ask("03 0000 0001"), hex("03 02 04D2"));
+  EXPECT_THAT(frames(), IsEmpty());
 }
 
 TEST_F(InMemory, ACommandPutsEveryBlockOfItsInstrumentOutOfDate) {

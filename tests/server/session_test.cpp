@@ -13,7 +13,7 @@ class HeldLine : public LineLink {
     requests.push_back(std::move(request));
     return {};
   }
-  void cancel(ClientId /*client*/) override { requests.clear(); }
+  std::vector<Answer> cancel(ClientId /*client*/) override { return {}; }
   LineStatus status() const override { return {}; }
 
   std::vector<Request> requests;
@@ -106,6 +106,14 @@ TEST_F(Sessions, AnRtuClientGetsRtuFramesAndNoAnswerToABroadcast) {
   session->tick(session->deadline());
   answer(0, "06 0000 0001");
   answer(1, "41 BB");
+  EXPECT_EQ(output(), rtu("01 41 BB"));
+}
+
+TEST_F(Sessions, AnRtuClientThatClosesItsSendingSideHasEndedItsRequest) {
+  open({}, TcpFraming::rtu_over_tcp);
+  session->receive(rtu("01 41 AA"), now);
+  session->end_input(now);
+  answer(0, "41 BB");
   EXPECT_EQ(output(), rtu("01 41 BB"));
 }
 

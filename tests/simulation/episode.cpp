@@ -76,8 +76,9 @@ class Episode {
     config_ = std::make_shared<Config>(*config);
     wire_ = std::make_shared<Wire>(config_->lines[0].setup, echoes, now_, dice_, ledger_);
     router_.configure(config_, {wire_});
-    router_.deliver_to(
-        [this](ClientId id, Ticket ticket, Pdu pdu) { clients_.at(id).session.answer(ticket, std::move(pdu), now_); });
+    router_.deliver_to([this](ClientId id, Ticket ticket, Pdu pdu) {
+      if (clients_.contains(id)) clients_.at(id).session.answer(ticket, std::move(pdu), now_);
+    });
     for (int n = dice_.between(1, 6); n > 0; --n) connect();
   }
 
@@ -122,8 +123,7 @@ class Episode {
       if (const auto write = parse_write(question.adu.pdu)) ledger_.write(write->values[0]).is_forbidden = true;
       ++totals_.abandoned;
     }
-    router_.cancel(gone->first);
-    clients_.erase(gone);
+    router_.cancel(clients_.extract(gone).key());
     connect();
   }
 

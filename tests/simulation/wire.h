@@ -20,7 +20,10 @@ class Wire : public LineLink {
 
   const LineSetup& setup() const override { return line_.setup(); }
   std::vector<Answer> submit(Request request) override;
-  void cancel(ClientId client) override { line_.cancel(client, now_); }
+  std::vector<Answer> cancel(ClientId client) override {
+    line_.cancel(client, now_);
+    return line_.take_answers();
+  }
   LineStatus status() const override { return line_.status(now_); }
 
   Time next_event() const;
