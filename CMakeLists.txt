@@ -33,6 +33,10 @@ if(RTUGATE_SANITIZE)
   add_compile_options(-fsanitize=${RTUGATE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${RTUGATE_SANITIZE})
 endif()
+if(RTUGATE_SANITIZE STREQUAL thread)
+  # TSan cannot see the fences around Asio's handlers. Nothing here relies on them.
+  add_compile_definitions(BOOST_ASIO_DISABLE_FENCED_BLOCK)
+endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)

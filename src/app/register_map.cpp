@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "app/table.h"
 #include "memory/diagnostics_unit.h"
@@ -115,11 +116,14 @@ Point point_of(const Block& block, const Config& config) {
 
 void add_virtual_rows(std::vector<MapRow>& rows, const VirtualUnit& unit, const Config& config) {
   std::vector<MapRow> statuses;
+  std::set<std::string> names;
   int status_at = kBlockStatusAt;
   for (const Block& block : unit.blocks) {
     MapRow row{number(unit.unit), "", unit.name, point_of(block, config),
                block.point == nullptr ? block.place.count : 0};
-    const std::string name = block.name.empty() ? fmt::format("block{}", status_at - kBlockStatusAt) : block.name;
+    const std::string numbered = fmt::format("block{}", status_at - kBlockStatusAt);
+    std::string name = block.name.empty() ? numbered : block.name;
+    while (!names.insert(name).second) name += "_" + numbered;
     row.point->name = name;
     rows.push_back(row);
     statuses.push_back(

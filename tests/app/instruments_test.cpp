@@ -66,6 +66,13 @@ TEST_F(Instruments, TheMapHasBothKindsOfAddressInEveryFormat) {
   EXPECT_THAT(map("json"), HasSubstr("\"address\": 100,\n    \"number\": \"30101\""));
 }
 
+TEST_F(Instruments, TwoBlocksOfOnePointGetDifferentNamesInTheMap) {
+  configure(one_line("devices: {unit: 4, name: s, profile: f331-uni}") +
+            "virtual_units: {unit: 9, blocks: [{at: 0, unit: 4, point: value, poll: 1s},"
+            "{at: 1, unit: 4, point: value, type: float32, poll: 1s}]}");
+  EXPECT_THAT(command({"map", "--format", "csv"}).output, AllOf(HasSubstr(",s_value,"), HasSubstr(",s_value_block1,")));
+}
+
 TEST(RegisterMap, NumbersGrowToSixDigits) {
   EXPECT_EQ(reference_number(Table::coil, 0), "00001");
   EXPECT_EQ(reference_number(Table::holding, 9998), "49999");
