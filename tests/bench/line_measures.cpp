@@ -110,9 +110,10 @@ std::string priority(const std::string& mbusd) {
   const auto frames = OneLine{mbusd, plain_wiring(19200, units_up_to(17))}.poll(pollers, 10s);
   std::vector<double> overtaking;
   for (const Poller::Served& served : pollers[0].right) {
-    overtaking.push_back(static_cast<double>(std::count_if(frames.begin(), frames.end(), [&](const SeenFrame& frame) {
-      return frame.bytes[0] != 1 && frame.at > served.asked && frame.at < served.answered;
-    })));
+    const auto next =
+        std::find_if(frames.begin(), frames.end(), [&](const SeenFrame& frame) { return frame.at > served.asked; });
+    const auto own = std::find_if(next, frames.end(), [](const SeenFrame& frame) { return frame.bytes[0] == 1; });
+    overtaking.push_back(static_cast<double>(own - next));
   }
   return fmt::format("overtaken by {} frames at the median and {} at most, in {} requests", percentile(overtaking, 0.5),
                      percentile(overtaking, 1), overtaking.size());
