@@ -72,6 +72,11 @@ TEST(Profiles, MistakesAreReportedWithTheirPlace) {
       HasSubstr("int17"));
 }
 
+TEST(Profiles, AnEmptyFileIsAMistake) {
+  for (const char* yaml : {"", "\n", "# a comment\n", "---\n", "{}"})
+    EXPECT_THAT(split(profile_problems(yaml), '\n'), ElementsAre(HasSubstr("the profile is empty"), "")) << yaml;
+}
+
 TEST(Profiles, AWordWithoutANumberIsAMistake) {
   const std::string commands = "commands: {get: {send: R, reply: '{state:H|C|1}<CR>'}}\n";
   EXPECT_THAT(profile_problems(commands + "points: {name: t, address: 0, read: get, map: {H: 2}}"),
