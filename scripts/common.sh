@@ -57,7 +57,7 @@ build() {
 # Installs the compiler and the libraries for another architecture, and sets TRIPLET and CROSS_OPTIONS.
 # Further arguments name more libraries.
 prepare_cross() {
-  local arch=$1 libraries=(libmodbus-dev libspdlog-dev libsystemd-dev "${@:2}") unpacked=$PWD/build-$1/yaml-cpp
+  local arch=$1 libraries=(pkgconf libmodbus-dev libspdlog-dev libsystemd-dev "${@:2}") unpacked=$PWD/build-$1/yaml-cpp
   need dpkg-dev
   TRIPLET=$(dpkg-architecture -a "$arch" -q DEB_HOST_GNU_TYPE 2>/dev/null)
   dpkg --print-foreign-architectures | grep -qx "$arch" || as_root dpkg --add-architecture "$arch"
