@@ -3,18 +3,27 @@
 import asyncio
 import sys
 
+import pymodbus
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
-from pymodbus.server.async_io import ModbusSerialServer
-from pymodbus.transaction import ModbusAsciiFramer
 
 
 async def serve(port: str) -> None:
-    device = ModbusSlaveContext(hr=ModbusSequentialDataBlock(0, list(range(500, 600))), zero_mode=True)
+    # pymodbus adds one to each address.
+    device = ModbusSlaveContext(hr=ModbusSequentialDataBlock(1, list(range(500, 600))))
     context = ModbusServerContext(slaves={1: device}, single=False)
-    server = ModbusSerialServer(context, ModbusAsciiFramer, port=port, baudrate=9600)
-    await server.start()
+    if hasattr(pymodbus, "FramerType"):  # Debian 13's version
+        from pymodbus.server import ModbusSerialServer
+
+        server = ModbusSerialServer(context, framer=pymodbus.FramerType.ASCII, port=port, baudrate=9600)
+        await server.serve_forever(background=True)
+    else:
+        from pymodbus.server.async_io import ModbusSerialServer
+        from pymodbus.transaction import ModbusAsciiFramer
+
+        server = ModbusSerialServer(context, ModbusAsciiFramer, port=port, baudrate=9600)
+        await server.start()
     print("ready", flush=True)
-    await server.serve_forever()
+    await asyncio.Event().wait()
 
 
 if __name__ == "__main__":
