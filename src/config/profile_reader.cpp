@@ -85,12 +85,12 @@ Options choose_options(const Node& document, Origin& origin, const std::vector<V
 
 std::shared_ptr<const Profile> read_profile(const Source& source, const Node& document, const Options& chosen,
                                             Problems& problems) {
-  const std::size_t errors_before = problems.error_count();
-  Origin origin{source.name, problems};
   if (document.items.empty() && document.kind != Node::Kind::scalar) {
-    Value{&document, {1, 1}, "", origin}.error("the profile is empty; \"rtugate profiles\" lists some to start from");
+    problems.add({source.name, {1, 1}, "the profile is empty; \"rtugate profiles\" lists some to start from"});
     return nullptr;
   }
+  const std::size_t errors_before = problems.error_count();
+  Origin origin{source.name, problems};
   Node filled = document;
   fill_in_tree(filled, constants_of(top_key(document, "options", origin), chosen));
   const auto profile = std::make_shared<Profile>();
