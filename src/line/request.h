@@ -33,6 +33,8 @@ struct Request {
   std::vector<Range> gathered;
   /// Only the device will do, not a remembered value.
   bool fresh = false;
+  /// It is sent even to a device that is offline, as a scan needs.
+  bool always_send = false;
   /// How long the answer may be remembered, in place of the device's `max_age`.
   Duration keep_for{};
   /// It is answered 06 unless started by then.
