@@ -24,7 +24,8 @@ TimingKeys TimingKeys::over(const TimingKeys& weaker) const {
   return {pick(&TimingKeys::response_timeout), pick(&TimingKeys::response_delay), pick(&TimingKeys::frame_gap),
           pick(&TimingKeys::pause_after),      pick(&TimingKeys::min_interval),   pick(&TimingKeys::byte_timeout),
           pick(&TimingKeys::max_age),          pick(&TimingKeys::retries),        pick(&TimingKeys::retry_writes),
-          pick(&TimingKeys::share_reads),      pick(&TimingKeys::strict)};
+          pick(&TimingKeys::share_reads),      pick(&TimingKeys::strict),         pick(&TimingKeys::offline_after),
+          pick(&TimingKeys::reply_address),    pick(&TimingKeys::crc_order)};
 }
 
 Timing resolve(const TimingKeys& keys, const SerialSettings& serial) {
@@ -43,6 +44,9 @@ Timing resolve(const TimingKeys& keys, const SerialSettings& serial) {
       .retry_writes = keys.retry_writes.value_or(false),
       .share_reads = keys.share_reads.value_or(true),
       .strict = keys.strict.value_or(true),
+      .offline_after = keys.offline_after.value_or(2),
+      .reply_address = keys.reply_address.value_or(ReplyAddress::same),
+      .crc_order = keys.crc_order.value_or(CrcOrder::low_first),
   };
 }
 

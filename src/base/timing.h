@@ -15,11 +15,19 @@ struct Span {
   Duration at(const SerialSettings& serial) const;
 };
 
+/// Which address a device's replies carry.
+enum class ReplyAddress { same, any };
+/// Which byte of an RTU frame's CRC comes first.
+enum class CrcOrder { low_first, high_first };
+
 /// The timing keys that one line, profile or device sets.
 struct TimingKeys {
   std::optional<Span> response_timeout, response_delay, frame_gap, pause_after, min_interval, byte_timeout, max_age;
   std::optional<int> retries;
   std::optional<bool> retry_writes, share_reads, strict;
+  std::optional<int> offline_after;
+  std::optional<ReplyAddress> reply_address;
+  std::optional<CrcOrder> crc_order;
 
   /// These keys, with the unset ones taken from `weaker`.
   TimingKeys over(const TimingKeys& weaker) const;
@@ -32,6 +40,10 @@ struct Timing {
   bool retry_writes = false;
   bool share_reads = true;
   bool strict = true;
+  /// Failed requests in a row; 0 for never.
+  int offline_after = 2;
+  ReplyAddress reply_address = ReplyAddress::same;
+  CrcOrder crc_order = CrcOrder::low_first;
 
   bool operator==(const Timing&) const = default;
 };

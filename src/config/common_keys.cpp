@@ -17,6 +17,23 @@ std::optional<Span> read_wait(const Value& value, bool may_be_zero = true) {
   return span;
 }
 
+std::optional<int> read_offline_after(const Value& value) {
+  const auto written = value.text();
+  if (!written) return std::nullopt;
+  if (lower_case(std::string{trimmed(*written)}) == "never") return 0;
+  const std::int64_t count = parse_integer(trimmed(*written)).value_or(0);
+  if (count >= 1 && count <= 100) return static_cast<int>(count);
+  value.reject("write how many requests must fail in a row, from 1 to 100, or \"never\"");
+  return std::nullopt;
+}
+
+// `names` are in the order of the enumeration.
+template <typename Choice>
+std::optional<Choice> read_choice(const Value& value, const Strings& names) {
+  const auto index = value.choice(names);
+  return index ? std::optional{static_cast<Choice>(*index)} : std::nullopt;
+}
+
 }  // namespace
 
 TimingKeys read_timing(Section& section) {
@@ -30,7 +47,10 @@ TimingKeys read_timing(Section& section) {
           .retries = section["retries"].integer(0, 10),
           .retry_writes = section["retry_writes"].flag(),
           .share_reads = section["share_reads"].flag(),
-          .strict = section["strict"].flag()};
+          .strict = section["strict"].flag(),
+          .offline_after = read_offline_after(section["offline_after"]),
+          .reply_address = read_choice<ReplyAddress>(section["reply_address"], {"same", "any"}),
+          .crc_order = read_choice<CrcOrder>(section["crc_order"], {"low-first", "high-first"})};
 }
 
 std::optional<Table> read_table(const Value& value) {

@@ -54,6 +54,9 @@ struct Exchange {
   bool ends_inside_value = false;
   Duration pause_after{};
   Duration response_delay{};
+  /// What every regular reply begins with, if that names both the device and the kind of reply. It tells a damaged
+  /// reply from noise.
+  Bytes reply_start;
 };
 
 /// What one request takes.

@@ -7,9 +7,16 @@
 namespace rtugate {
 namespace {
 
+Bytes regular_reply_start(Address address, ByteView request) {
+  if (parse_read(request)) return {number(address), request[0], low_byte(expected_reply_size(request).value() - 2)};
+  if (parse_write(request)) return {number(address), request[0], request[1], request[2]};
+  return {};
+}
+
 Exchange ascii_exchange(Address address, ByteView request, bool strict) {
   Exchange exchange = rtu_exchange(address, request, strict);
   exchange.frame = ascii_frame(address, request);
+  if (!exchange.reply_start.empty()) exchange.reply_start = bytes_of(":" + to_hex(exchange.reply_start, ""));
   exchange.reply_size = 2 * exchange.reply_size + 1;
   exchange.recognise = [address, asked = copy_of(request), strict](const Candidate& candidate) {
     return match_ascii_reply(candidate, address, asked, strict);
@@ -48,6 +55,7 @@ Exchange rtu_exchange(Address address, ByteView request, bool strict) {
       .changes_state = changes_state(request),
       .reply_may_repeat = request[0] > function::read_input && request[0] != function::write_coils &&
                           request[0] != function::write_registers,
+      .reply_start = strict ? regular_reply_start(address, request) : Bytes{},
   };
 }
 
