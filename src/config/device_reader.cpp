@@ -16,6 +16,20 @@ void settle_timing(Device& device, const TimingKeys& own, const DeviceDefaults& 
   const TimingKeys weaker = defaults.timing.over(find_protocol(device.protocol)->timing);
   device.timing = resolve(own.over(device.profile ? device.profile->timing.over(weaker) : weaker), device.serial);
   if (device.is_talker() && device.timing.max_age == 0ms) device.timing.max_age = kStreamMaxAge;
+  // A line's keys are for those of its devices that they can apply to.
+  if (!find_protocol(device.protocol)->has_modbus_frames()) device.timing.reply_address = ReplyAddress::same;
+  if (!find_protocol(device.protocol)->has_rtu_frames()) device.timing.crc_order = CrcOrder::low_first;
+}
+
+void forbid_idle_keys(Section& keys, const Device& device) {
+  const Protocol& protocol = *find_protocol(device.protocol);
+  const std::string reason = fmt::format("does not apply to protocol \"{}\"", protocol.name);
+  if (!protocol.has_rtu_frames()) keys["crc_order"].forbid(reason);
+  if (!protocol.has_modbus_frames()) {
+    for (const char* key : {"reply_address", "max_bits"}) keys[key].forbid(reason);
+  }
+  if (protocol.name == "text") keys["max_registers"].forbid(reason);
+  if (device.is_talker()) keys["offline_after"].forbid("does not apply to an instrument that streams");
 }
 
 // False if the profile is broken, which has been reported.
@@ -123,7 +137,9 @@ std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults,
                 .name = read_name(keys["name"]).value_or(""),
                 .protocol = defaults.protocol,
                 .serial = read_serial(keys, defaults.serial),
-                .listed = true};
+                .listed = true,
+                .max_registers = keys["max_registers"].integer(1, read_limit(Table::holding)).value_or(0),
+                .max_bits = keys["max_bits"].integer(1, read_limit(Table::coil)).value_or(0)};
   if (unit) keys.rename(device.label());
   const TimingKeys timing = read_timing(keys);
   if (!settle_profile(keys, device, shelf)) {
@@ -133,6 +149,7 @@ std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults,
     return unit ? std::optional{device} : std::nullopt;
   }
   settle_timing(device, timing, defaults);
+  forbid_idle_keys(keys, device);
   check_data_bits(keys["format"], device.protocol, device.serial);
   check_address(keys[keys["address"] ? "address" : "unit"], device);
   if (device.protocol == "modbus-rtu" && timing.frame_gap &&

@@ -79,6 +79,17 @@ std::string read_line_name(Section& keys, const LineConfig& line, const Config& 
   return file.empty() || is_taken(file) ? fmt::format("line{}", config.lines.size() + 1) : file;
 }
 
+void note_neighbours(std::vector<Device>& devices) {
+  for (Device& device : devices) {
+    if (device.timing.reply_address != ReplyAddress::any) continue;
+    for (const Device& other : devices) {
+      if (other.timing.reply_address == ReplyAddress::same &&
+          find_protocol(other.protocol)->family == find_protocol(device.protocol)->family)
+        device.neighbours.set(number(other.address));
+    }
+  }
+}
+
 class LineReader {
  public:
   LineReader(const Value& value, UnitClaims& claims, ProfileShelf& shelf, Config& config)
@@ -102,6 +113,7 @@ class LineReader {
     read_broadcast();
     read_units();
     for (const Value& entry : keys_["devices"].list()) add_device(entry);
+    note_neighbours(setup.devices);
     return std::move(line_);
   }
 

@@ -33,6 +33,7 @@ void read_limits(Section& keys, Profile& profile) {
   if (const auto addresses = keys["addresses"].interval(0, 255))
     std::tie(profile.least_address, profile.most_address) = *addresses;
   profile.max_registers = keys["max_registers"].integer(1, read_limit(Table::holding)).value_or(0);
+  profile.max_bits = keys["max_bits"].integer(1, read_limit(Table::coil)).value_or(0);
   profile.write_delay = keys["write_delay"].duration().value_or(0ms);
   for (const Value& function : keys["functions"].list()) {
     if (const auto code = function.integer(1, 127)) profile.functions.push_back(low_byte(*code));
@@ -108,7 +109,7 @@ std::shared_ptr<const Profile> read_profile(const Source& source, const Node& do
     read_limits(keys, *profile);
     read_reserved(keys["reserved"], *profile);
     if (profile->protocol == "text") {
-      for (const char* key : {"max_registers", "functions", "write_delay"})
+      for (const char* key : {"max_registers", "max_bits", "functions", "write_delay"})
         keys[key].forbid("does not apply to a text instrument");
       CommandBook commands{keys, *profile};
       read_points(keys.require("points", "\"points:\", with a register for each value"), *profile, &commands);

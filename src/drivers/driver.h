@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <functional>
 #include <memory>
 #include <string>
@@ -24,6 +25,11 @@ struct Device {
   Options options;
   /// Named under `devices`, not merely passed through.
   bool listed = false;
+  /// The most in one request, in place of the profile's; 0 if the device sets none.
+  int max_registers = 0;
+  int max_bits = 0;
+  /// With `reply_address: any`, the addresses that other devices on its line reply from.
+  std::bitset<256> neighbours;
 
   bool is_talker() const { return profile && profile->stream; }
   /// Such as `unit 10 (scale)`.

@@ -5,8 +5,6 @@
 namespace rtugate {
 namespace {
 
-int tighter(int limit, int other) { return other > 0 ? std::min(limit, other) : limit; }
-
 using Combine = std::function<Pdu(const std::vector<Pdu>&)>;
 
 // Runs the plans one after another. The first exception ends the request, under the client's own function code.
@@ -35,14 +33,40 @@ Plan in_sequence(std::vector<Plan> plans, ByteView request, Combine combine) {
   return whole;
 }
 
+// Joins the answers to the pieces of a read. In a dialect a register may be wider, and the byte count too.
+Pdu joined_answer(const std::vector<Range>& pieces, const std::vector<Pdu>& answers) {
+  const Table table = pieces[0].table;
+  const auto header_of = [](const Pdu& answer) -> std::size_t { return answer.size() == 2U + answer[1] ? 2 : 3; };
+  const std::size_t header = header_of(answers[0]);
+  const std::size_t width = (answers[0].size() - header) / static_cast<std::size_t>(pieces[0].count);
+  Pdu unfit = exception_for(answers[0], Exception::device_failure);
+  Bytes data;
+  std::size_t bits = 0;
+  for (std::size_t n = 0; n < pieces.size(); ++n) {
+    const auto count = static_cast<std::size_t>(pieces[n].count);
+    const ByteView part = ByteView{answers[n]}.subspan(header_of(answers[n]));
+    if (part.empty() || part.size() != (holds_bits(table) ? (count + 7) / 8 : count * width)) return unfit;
+    if (!holds_bits(table)) append(data, part);
+    for (std::size_t bit = 0; holds_bits(table) && bit < count; ++bit, ++bits) {
+      if (bits % 8 == 0) data.push_back(0);
+      data.back() |= low_byte((part[bit / 8] >> (bit % 8) & 1) << (bits % 8));
+    }
+  }
+  if (header + data.size() > kLongestPdu) return unfit;
+  Pdu whole = copy_of(ByteView{answers[0]}.first(header));
+  whole.back() = low_byte(data.size());
+  append(whole, data);
+  return whole;
+}
+
 class FittedDriver : public Driver {
  public:
-  FittedDriver(std::unique_ptr<Driver> inner, const Protocol& protocol, const Device& device)
+  FittedDriver(std::unique_ptr<Driver> inner, const Device& device)
       : inner_(std::move(inner)),
         profile_(device.profile ? device.profile : std::make_shared<Profile>()),
-        strict_(device.timing.strict || !protocol.is_modbus),
         max_read_(most_in_one_read(device, Table::holding)),
-        max_write_(tighter(tighter(read_limit(Table::holding), protocol.max_write), profile_->max_registers)) {
+        max_write_(most_in_one_write(device, Table::holding)),
+        max_bits_(most_in_one_read(device, Table::coil)) {
     if (!profile_->offers(function::write_registers)) max_write_ = 1;
   }
 
@@ -51,27 +75,21 @@ class FittedDriver : public Driver {
     if (!profile_->offers(request[0]) && !becomes_singles) return refuse(request, Exception::illegal_function);
     if (const auto write = parse_write(request)) return with_write_delay(plan_write(request, *write));
     if (const auto fault = check_other_write(request)) return refuse(request, *fault);
-    if (const auto range = parse_read(request); range && strict_ && !holds_bits(range->table)) {
-      return plan_read(request, *range);
-    }
+    if (const auto range = parse_read(request)) return plan_read(request, *range);
     return inner_->plan(request);
   }
 
+  bool replies_name_sender() const override { return inner_->replies_name_sender(); }
+
  private:
   Plan plan_read(ByteView request, const Range& range) {
-    if (range.count <= max_read_) return inner_->plan(request);
-    const std::vector<Range> pieces = split(range, max_read_, false);
+    const std::vector<Range> pieces = split(range, holds_bits(range.table) ? max_bits_ : max_read_, false);
+    if (pieces.size() == 1) return inner_->plan(request);
     std::vector<Plan> plans;
     plans.reserve(pieces.size());
     for (const Range& piece : pieces) plans.push_back(plan_piece(read_request(piece), piece, range));
-    return in_sequence(std::move(plans), request, [pieces](const std::vector<Pdu>& answers) {
-      Words values;
-      for (std::size_t n = 0; n < pieces.size(); ++n) {
-        const Words part = parse_read_answer(pieces[n], answers[n]).value();
-        values.insert(values.end(), part.begin(), part.end());
-      }
-      return read_answer(pieces[0].table, values);
-    });
+    return in_sequence(std::move(plans), request,
+                       [pieces](const std::vector<Pdu>& answers) { return joined_answer(pieces, answers); });
   }
 
   Plan plan_piece(ByteView request, const Range& piece, const Range& whole) {
@@ -93,10 +111,11 @@ class FittedDriver : public Driver {
 
   Plan plan_write(ByteView request, const Write& write) {
     if (const auto fault = check(write)) return refuse(request, *fault);
-    if (request[0] != function::write_registers) return inner_->plan(request);
+    const int limit = holds_bits(write.range.table) ? max_bits_ : max_write_;
+    if (request[0] != function::write_registers && write.range.count <= limit) return inner_->plan(request);
     std::vector<Plan> plans;
-    for (const Range& piece : split(write.range, max_write_, true)) {
-      const bool as_multiple = max_write_ > 1 && !stands_alone(piece.first);
+    for (const Range& piece : split(write.range, limit, true)) {
+      const bool as_multiple = limit > 1 && !stands_alone(piece);
       plans.push_back(
           plan_piece(write_request({piece, slice(write.values, write.range, piece)}, as_multiple), piece, write.range));
     }
@@ -131,16 +150,24 @@ class FittedDriver : public Driver {
     return fault == Exception::illegal_address ? fault : std::nullopt;
   }
 
-  bool stands_alone(int address) const {
-    const auto points = profile_->points_in({Table::holding, address, 1});
+  bool stands_alone(const Range& piece) const {
+    const auto points = profile_->points_in({piece.table, piece.first, 1});
     return std::any_of(points.begin(), points.end(), [](const Point* point) { return point->single_write; });
+  }
+
+  int next_count(Table table, int left, int limit, bool for_write) const {
+    const int count = std::min(left, limit);
+    // Where no points say otherwise, values of two registers are taken to start at even offsets.
+    if (!holds_bits(table)) return left > limit && limit > 1 && profile_->points.empty() ? limit / 2 * 2 : count;
+    // A reply with three bytes of bits has the shape of a request, and then only its address tells it from one.
+    return !for_write && count > 16 && count <= 24 && !replies_name_sender() ? 16 : count;
   }
 
   // Cuts between points where it can, so that a value of two registers is not torn.
   std::vector<Range> split(const Range& range, int limit, bool for_write) const {
     std::vector<Range> pieces;
     for (int first = range.first; first < range.end(); first = pieces.back().end()) {
-      int end = std::min(first + limit, range.end());
+      int end = first + next_count(range.table, range.end() - first, limit, for_write);
       for (const Point* point : profile_->points_in({range.table, first, end - first})) {
         if (for_write && point->single_write) end = std::min(end, std::max(point->address, first + 1));
         if (point->address > first && point->range().end() > end && end < range.end())
@@ -153,15 +180,15 @@ class FittedDriver : public Driver {
 
   std::unique_ptr<Driver> inner_;
   std::shared_ptr<const Profile> profile_;
-  bool strict_;
   int max_read_;
   int max_write_;
+  int max_bits_;
 };
 
 }  // namespace
 
-std::unique_ptr<Driver> fitted(std::unique_ptr<Driver> driver, const Protocol& protocol, const Device& device) {
-  return std::make_unique<FittedDriver>(std::move(driver), protocol, device);
+std::unique_ptr<Driver> fitted(std::unique_ptr<Driver> driver, const Device& device) {
+  return std::make_unique<FittedDriver>(std::move(driver), device);
 }
 
 }  // namespace rtugate

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "drivers/conotec/conotec_driver.h"
 #include "drivers/fitted_driver.h"
 #include "drivers/modbus/modbus_driver.h"
@@ -10,6 +12,20 @@
 #include "drivers/text/text_driver.h"
 
 namespace rtugate {
+namespace {
+
+int most_in_one_request(const Device& device, Table table, int protocols_registers) {
+  const bool bits = holds_bits(table);
+  int stated = bits ? device.max_bits : device.max_registers;
+  if (stated == 0 && device.profile) stated = bits ? device.profile->max_bits : device.profile->max_registers;
+  int most = read_limit(table);
+  for (const int limit : {stated, bits ? 0 : protocols_registers}) {
+    if (limit > 0) most = std::min(most, limit);
+  }
+  return most;
+}
+
+}  // namespace
 
 const std::vector<Protocol>& protocols() {
   static const std::vector<Protocol> all = {
@@ -29,17 +45,18 @@ const Protocol* find_protocol(std::string_view name) {
 std::unique_ptr<Driver> make_driver(const Device& device) {
   const Protocol& protocol = *find_protocol(device.protocol);
   auto driver = protocol.make(device);
-  const bool needs_fitting = protocol.name != "text" && (device.profile || protocol.max_read > 0);
-  return needs_fitting ? fitted(std::move(driver), protocol, device) : std::move(driver);
+  const bool needs_fitting =
+      protocol.name != "text" && (device.profile || protocol.max_read > 0 || device.max_registers > 0 ||
+                                  device.max_bits > 0 || !driver->replies_name_sender());
+  return needs_fitting ? fitted(std::move(driver), device) : std::move(driver);
 }
 
 int most_in_one_read(const Device& device, Table table) {
-  int most = read_limit(table);
-  for (const int limit :
-       {find_protocol(device.protocol)->max_read, device.profile ? device.profile->max_registers : 0}) {
-    if (limit > 0 && !holds_bits(table)) most = std::min(most, limit);
-  }
-  return most;
+  return most_in_one_request(device, table, find_protocol(device.protocol)->max_read);
+}
+
+int most_in_one_write(const Device& device, Table table) {
+  return most_in_one_request(device, table, find_protocol(device.protocol)->max_write);
 }
 
 std::string instrument_key(const Device& device) {

@@ -30,6 +30,9 @@ struct Protocol {
   int max_read = 0;
   int max_write = 0;
   std::unique_ptr<Driver> (*make)(const Device&) = nullptr;
+
+  bool has_rtu_frames() const { return family == "rtu"; }
+  bool has_modbus_frames() const { return is_modbus || has_rtu_frames(); }
 };
 
 template <typename Kind>
@@ -46,6 +49,8 @@ std::unique_ptr<Driver> make_driver(const Device& device);
 
 /// The most bits or registers that the device gives in one exchange.
 int most_in_one_read(const Device& device, Table table);
+/// The most that it takes in one.
+int most_in_one_write(const Device& device, Table table);
 
 /// Equal for the units that lead to one and the same instrument on a line.
 std::string instrument_key(const Device& device);

@@ -25,7 +25,7 @@ std::optional<AsciiContent> parse_ascii_frame(ByteView frame) {
   return AsciiContent{Address{body[0]}, {body.begin() + 1, body.end() - 1}};
 }
 
-Match match_ascii_reply(const Candidate& candidate, Address address, ByteView request, bool strict) {
+Match match_ascii_reply(const Candidate& candidate, const Dialect& dialect, ByteView request) {
   const ByteView bytes = candidate.bytes;
   if (bytes[0] != ':') return {};
   std::size_t end = 1;
@@ -34,8 +34,10 @@ Match match_ascii_reply(const Candidate& candidate, Address address, ByteView re
   if (bytes.size() < end + 2) return {Match::Kind::partial};
   const auto content = parse_ascii_frame(bytes.first(end + 2));
   if (!content) return {};
-  if (content->address != address) return {Match::Kind::foreign, end + 2, number(content->address)};
-  return {reply_fits(request, content->pdu, strict) ? Match::Kind::reply : Match::Kind::mismatch, end + 2};
+  const bool is_own = content->address == dialect.address || (dialect.may_reply_from(number(content->address)) &&
+                                                              !may_be_other_request(request, content->pdu));
+  if (!is_own) return {Match::Kind::foreign, end + 2, number(content->address)};
+  return {reply_fits(request, content->pdu, dialect.strict) ? Match::Kind::reply : Match::Kind::mismatch, end + 2};
 }
 
 }  // namespace rtugate

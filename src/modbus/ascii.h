@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/match.h"
+#include "modbus/dialect.h"
 #include "modbus/pdu.h"
 
 namespace rtugate {
@@ -15,7 +16,7 @@ struct AsciiContent {
 /// What a whole frame carries, if its spelling and LRC are sound.
 std::optional<AsciiContent> parse_ascii_frame(ByteView frame);
 
-/// Looks for the reply of `address` to `request`.
-Match match_ascii_reply(const Candidate& candidate, Address address, ByteView request, bool strict);
+/// Looks for the reply of a device to `request`.
+Match match_ascii_reply(const Candidate& candidate, const Dialect& dialect, ByteView request);
 
 }  // namespace rtugate

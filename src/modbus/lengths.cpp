@@ -129,8 +129,23 @@ std::optional<std::size_t> expected_reply_size(ByteView request) {
   return std::nullopt;
 }
 
+Length wide_reply_length(ByteView start, ByteView request) {
+  if (start[0] > function::read_input && start[0] != function::read_write) return kOpen;
+  // No PDU has room for 256 bytes, so the high byte is 0.
+  if (start.size() > 1 && start[1] != 0) return kOpen;
+  if (start.size() < 3) return kNeedMore;
+  const std::size_t count = start[2];
+  // A request for one of the first addresses looks the same, so a count that small must be the one asked for.
+  return count > 3 || expected_reply_size(request) == count + 2 ? exactly(3 + count) : kOpen;
+}
+
+bool may_be_other_request(ByteView request, ByteView reply) {
+  return parse_read(reply) || (parse_write(reply) && !same_bytes(request, reply));
+}
+
 bool reply_fits(ByteView request, ByteView reply, bool strict) {
   if ((reply[0] & ~kExceptionFlag) != request[0]) return false;
+  if (!strict && wide_reply_length(reply, request).bytes == reply.size()) return true;
   const Length length = reply_length(reply, request);
   if (length.kind == Length::Kind::need_more) return false;
   if (length.kind == Length::Kind::known && length.bytes != reply.size()) return false;

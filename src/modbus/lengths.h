@@ -22,6 +22,12 @@ Length request_length(ByteView start);
 /// `request` is empty for a reply to somebody else.
 Length reply_length(ByteView start, ByteView request);
 
+/// The length of a reply to a read, if its byte count takes two bytes. `open` if it cannot be such a reply.
+Length wide_reply_length(ByteView start, ByteView request);
+
+/// Whether a PDU that would do as the reply to `request` might as well be another master's read or write.
+bool may_be_other_request(ByteView request, ByteView reply);
+
 /// Whether a whole reply has the count or echo that `request` calls for.
 bool reply_fits(ByteView request, ByteView reply, bool strict);
 

@@ -91,8 +91,9 @@ struct Profile {
   TimingKeys timing;
   int least_address = 0;
   int most_address = 255;
-  /// The most registers in one request; 0 for no limit.
+  /// The most registers and bits in one request; 0 for no limit.
   int max_registers = 0;
+  int max_bits = 0;
   /// How much longer than a read a write may take.
   Duration write_delay{};
   /// The functions that the instrument has; empty for any.

@@ -75,7 +75,10 @@ std::optional<Bytes> as_rtu(const LoggedFrame& frame) {
   if (const auto ascii = parse_ascii_frame(frame.bytes)) return rtu_frame(ascii->address, ascii->pdu);
   const bool may_be_rtu =
       find_protocol(frame.protocol)->family == "rtu" || (frame.heard && frame.heard != Heard::Kind::reply);
-  return may_be_rtu && is_rtu_frame(frame.bytes) ? std::optional{frame.bytes} : std::nullopt;
+  for (const CrcOrder order : {CrcOrder::low_first, CrcOrder::high_first}) {
+    if (may_be_rtu && is_rtu_frame(frame.bytes, order)) return in_crc_order(frame.bytes, order);
+  }
+  return std::nullopt;
 }
 
 std::string meaning_of(const LoggedFrame& frame) {

@@ -12,19 +12,27 @@ constexpr Encoding kWireFloat{PointType::float32};
 
 class ConotecDriver : public Driver {
  public:
-  explicit ConotecDriver(const Device& device) : address_(device.address), profile_(device.profile) {}
+  explicit ConotecDriver(const Device& device) : dialect_(dialect_of(device)), profile_(device.profile) {}
 
   Plan plan(ByteView request) override {
     const bool reads_bits = request[0] == function::read_coils || request[0] == function::read_discrete_inputs;
     const bool is_read = reads_bits || request[0] == function::read_input;
     if (const auto fault = is_read ? check_request(request) : check_register_request(request))
       return refuse(request, *fault);
-    if (reads_bits) return {{rtu_exchange(address_, request, true)}};
+    if (reads_bits) return {{rtu_exchange(with_strict(true), request)}};
     if (const auto range = parse_read(request)) return {{reading(request, *range)}};
     return {{writing(request, parse_write(request).value())}};
   }
 
+  bool replies_name_sender() const override { return dialect_.aliases.none(); }
+
  private:
+  Dialect with_strict(bool strict) const {
+    Dialect dialect = dialect_;
+    dialect.strict = strict;
+    return dialect;
+  }
+
   // The profile says which registers count in tenths.
   Encoding encoding_at(Table table, int address) const {
     for (const Point* point : profile_->points_in({table, address, 1})) {
@@ -81,7 +89,7 @@ class ConotecDriver : public Driver {
 
   // RTU's own rules for count and echo do not hold here, so `fits` takes their place.
   Exchange checked(ByteView pdu, std::function<bool(ByteView)> fits) const {
-    Exchange exchange = rtu_exchange(address_, pdu, false);
+    Exchange exchange = rtu_exchange(with_strict(false), pdu);
     exchange.recognise = [loose = exchange.recognise, fits = std::move(fits)](const Candidate& candidate) {
       Match match = loose(candidate);
       if (match.kind != Match::Kind::reply) return match;
@@ -92,7 +100,7 @@ class ConotecDriver : public Driver {
     return exchange;
   }
 
-  Address address_;
+  Dialect dialect_;
   std::shared_ptr<const Profile> profile_;
 };
 

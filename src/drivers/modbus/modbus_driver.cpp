@@ -7,65 +7,76 @@
 namespace rtugate {
 namespace {
 
-Bytes regular_reply_start(Address address, ByteView request) {
+Bytes regular_reply_start(const Dialect& dialect, ByteView request) {
+  if (!dialect.strict || dialect.aliases.any()) return {};
+  const Address address = dialect.address;
   if (parse_read(request)) return {number(address), request[0], low_byte(expected_reply_size(request).value() - 2)};
   if (parse_write(request)) return {number(address), request[0], request[1], request[2]};
   return {};
 }
 
-Exchange ascii_exchange(Address address, ByteView request, bool strict) {
-  Exchange exchange = rtu_exchange(address, request, strict);
-  exchange.frame = ascii_frame(address, request);
+Exchange ascii_exchange(const Dialect& dialect, ByteView request) {
+  Exchange exchange = rtu_exchange(dialect, request);
+  exchange.frame = ascii_frame(dialect.address, request);
   if (!exchange.reply_start.empty()) exchange.reply_start = bytes_of(":" + to_hex(exchange.reply_start, ""));
   exchange.reply_size = 2 * exchange.reply_size + 1;
-  exchange.recognise = [address, asked = copy_of(request), strict](const Candidate& candidate) {
-    return match_ascii_reply(candidate, address, asked, strict);
+  exchange.recognise = [dialect, asked = copy_of(request)](const Candidate& candidate) {
+    return match_ascii_reply(candidate, dialect, asked);
   };
   exchange.on_reply = [](ByteView frame) { return parse_ascii_frame(frame).value().pdu; };
   return exchange;
 }
 
-template <Exchange (*kExchange)(Address, ByteView, bool)>
+template <Exchange (*kExchange)(const Dialect&, ByteView)>
 class PassThrough : public Driver {
  public:
-  explicit PassThrough(const Device& device) : address_(device.address), strict_(device.timing.strict) {}
+  explicit PassThrough(const Device& device) : dialect_(dialect_of(device)) {}
 
   Plan plan(ByteView request) override {
     const auto fault = check_request(request);
-    if (fault && (strict_ || fault == Exception::illegal_function)) return refuse(request, *fault);
+    if (fault && (dialect_.strict || fault == Exception::illegal_function)) return refuse(request, *fault);
     Plan plan;
-    plan.exchanges.push_back(kExchange(address_, request, strict_));
+    plan.exchanges.push_back(kExchange(dialect_, request));
     return plan;
   }
 
+  bool replies_name_sender() const override { return dialect_.aliases.none(); }
+
  private:
-  Address address_;
-  bool strict_;
+  Dialect dialect_;
 };
 
 }  // namespace
 
-Exchange rtu_exchange(Address address, ByteView request, bool strict) {
+Dialect dialect_of(const Device& device) {
+  Dialect dialect{.address = device.address, .strict = device.timing.strict, .crc_order = device.timing.crc_order};
+  // A neighbour's late reply must not pass for this device's.
+  if (device.timing.reply_address == ReplyAddress::any) dialect.aliases = ~device.neighbours;
+  return dialect;
+}
+
+Exchange rtu_exchange(const Dialect& dialect, ByteView request) {
   return {
-      .frame = rtu_frame(address, request),
-      .recognise = [address, asked = copy_of(request),
-                    strict](const Candidate& candidate) { return match_rtu_reply(candidate, address, asked, strict); },
+      .frame = in_crc_order(rtu_frame(dialect.address, request), dialect.crc_order),
+      .recognise = [dialect, asked = copy_of(request)](
+                       const Candidate& candidate) { return match_rtu_reply(candidate, dialect, asked); },
       .on_reply = [](ByteView frame) { return copy_of(rtu_pdu(frame)); },
       .reply_size = expected_reply_size(request).value_or(32) + kRtuOverhead,
       .changes_state = changes_state(request),
       .reply_may_repeat = request[0] > function::read_input && request[0] != function::write_coils &&
                           request[0] != function::write_registers,
-      .reply_start = strict ? regular_reply_start(address, request) : Bytes{},
+      .reply_start = regular_reply_start(dialect, request),
   };
 }
 
-Plan broadcast_plan(std::string_view protocol, ByteView request, Duration delay) {
+Plan broadcast_plan(std::string_view protocol, ByteView request, Duration delay, CrcOrder crc_order) {
   if (const auto fault = check_request(request)) return refuse(request, *fault);
   const auto acknowledgement = write_answer(request);
   if (!acknowledgement) return refuse(request, Exception::no_path);
   Plan plan = answer_at_once(*acknowledgement);
   plan.exchanges.push_back({
-      .frame = protocol == "modbus-ascii" ? ascii_frame(Address{0}, request) : rtu_frame(Address{0}, request),
+      .frame = protocol == "modbus-ascii" ? ascii_frame(Address{0}, request)
+                                          : in_crc_order(rtu_frame(Address{0}, request), crc_order),
       .expect = Exchange::Expect::nothing,
       .reply_size = 0,
       .changes_state = true,
