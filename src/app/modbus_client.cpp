@@ -2,10 +2,15 @@
 
 #include <fmt/core.h>
 #include <modbus.h>
+#include <poll.h>
+#include <sys/socket.h>
 
+#include <array>
 #include <cerrno>
 
 #include "base/text.h"
+#include "modbus/scan_greeting.h"
+#include "modbus/tcp.h"
 
 namespace rtugate {
 
@@ -22,6 +27,26 @@ Result<ModbusClient> ModbusClient::connect(const Endpoint& gateway, Duration tim
   if (modbus_connect(context) == 0) return client;
   return Failure{fmt::format("cannot reach the gateway at {}: {}; is it running? See \"systemctl status rtugate\"",
                              to_string(gateway), error_text(errno))};
+}
+
+// libmodbus cannot tell where a reply of function 08 ends, so this uses its socket directly.
+bool ModbusClient::greet_as_scan() {
+  constexpr Duration kGreetingPatience = 3s;
+  pollfd socket{.fd = modbus_get_socket(context_.get()), .events = POLLIN};
+  Bytes greeting;
+  append_adu(greeting, TcpFraming::modbus_tcp, {0, kGreetingUnit, scan_greeting()});
+  if (::send(socket.fd, greeting.data(), greeting.size(), MSG_NOSIGNAL) != std::ssize(greeting)) return false;
+  TcpFramer framer{TcpFraming::modbus_tcp};
+  for (const Time end = Clock::now() + kGreetingPatience; !framer.broken();) {
+    const auto left = static_cast<int>((end - Clock::now()) / 1ms);
+    if (left <= 0 || ::poll(&socket, 1, left) <= 0) break;
+    std::array<std::uint8_t, MODBUS_TCP_MAX_ADU_LENGTH> bytes{};
+    const ssize_t count = ::recv(socket.fd, bytes.data(), bytes.size(), 0);
+    if (count <= 0) break;
+    framer.feed(ByteView{bytes}.first(static_cast<std::size_t>(count)));
+    if (const auto answer = framer.next()) return answer->pdu == scan_welcome();
+  }
+  return false;
 }
 
 Result<Words> ModbusClient::read(Unit unit, const Range& range) {

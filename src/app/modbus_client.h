@@ -21,6 +21,9 @@ class ModbusClient {
  public:
   static Result<ModbusClient> connect(const Endpoint& gateway, Duration timeout);
 
+  /// Whether the gateway promises to put every request of this connection to its device. If not, an answer may still
+  /// be on its way, and the connection is of no further use.
+  bool greet_as_scan();
   Result<Words> read(Unit unit, const Range& range);
   /// Function 05 or 06 for one value, else 0F or 10.
   std::optional<Failure> write(Unit unit, const Write& write);

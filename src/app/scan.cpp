@@ -7,9 +7,11 @@
 #include <csignal>
 #include <nlohmann/json.hpp>
 #include <set>
+#include <thread>
 
 #include "app/modbus_client.h"
 #include "app/target.h"
+#include "modbus/scan_greeting.h"
 
 namespace rtugate {
 namespace {
@@ -43,39 +45,82 @@ std::vector<Range> probes_for(Unit unit, const Config* config, const std::string
   return {{Table::holding, 0, 1}};
 }
 
-Result<std::vector<Finding>> scan_gateway(const Endpoint& gateway, std::vector<int> units, const Config* config,
-                                          const std::string& line) {
-  std::erase_if(units, [](int unit) { return unit > 247 && unit < 255; });  // libmodbus cannot ask for those.
-  auto client = ModbusClient::connect(gateway, kGatewayPatience);
-  if (!client) return client.failure();
-  std::vector<Finding> findings;
-  ScanProgress progress{units.size()};
-  for (const int unit : units) {
-    if (!progress.step(fmt::format("unit {}", unit))) break;
+Result<ModbusClient> connect_for_scan(const Endpoint& gateway, const ScanProgress& progress) {
+  if (auto client = ModbusClient::connect(gateway, kGatewayPatience); !client || client->greet_as_scan()) return client;
+  progress.announce(
+      "this gateway is older or of another make, so units that it holds to be offline may not have been asked");
+  return ModbusClient::connect(gateway, kGatewayPatience);
+}
 
-    bool is_there = true;
-    for (const Range& probe : probes_for(Unit{low_byte(unit)}, config, line)) {
-      const auto words = client->read(Unit{low_byte(unit)}, probe);
-      if (words) break;
-      if (!client->exception()) return words.failure();
-      if (*client->exception() <= Exception::illegal_address) continue;
-      is_there = *client->exception() < Exception::busy;
-      if (*client->exception() == Exception::busy)
-        progress.announce(fmt::format("unit {} was not tried, since its line is too busy", unit));
-      break;
-    }
-    const auto ref = config != nullptr ? config->find_unit(Unit{low_byte(unit)}, line) : std::nullopt;
-    if (!is_there && ref && config->device(*ref).listed)
-      progress.announce(config->device(*ref).label() + " is listed, but does not answer");
-    if (!is_there) continue;
-    findings.push_back({unit});
-    progress.announce(fmt::format("found unit {}", unit));
+Result<Words> read_when_free(ModbusClient& client, Unit unit, const Range& range) {
+  constexpr int kTriesWhileBusy = 4;
+  for (int tries = 1;; ++tries) {
+    auto words = client.read(unit, range);
+    if (words || client.exception() != Exception::busy || tries == kTriesWhileBusy || scan_is_cut_short) return words;
+    std::this_thread::sleep_for(200ms);
   }
-  return findings;
+}
+
+struct Presence {
+  bool answers = false;
+  /// Why the unit was not tried; empty if it was.
+  std::string obstacle;
+};
+
+Result<Presence> look_for(ModbusClient& client, Unit unit, const std::vector<Range>& probes, bool is_routed) {
+  if (number(unit) > 247 && number(unit) < 255)
+    return Presence{.obstacle = "libmodbus cannot ask for units 248 to 254"};
+  bool has_refused = false;
+  for (const Range& probe : probes) {
+    const auto words = read_when_free(client, unit, probe);
+    if (words) return Presence{true};
+    const auto exception = client.exception();
+    if (!exception) return words.failure();
+    if (*exception == kNotAsked) continue;
+    if (*exception <= Exception::illegal_address) {
+      has_refused = true;
+      continue;
+    }
+    if (*exception == Exception::busy) return Presence{.obstacle = "its line is too busy"};
+    if (*exception == Exception::no_path && is_routed)
+      return Presence{.obstacle = "the gateway has no open port for it"};
+    return Presence{*exception < Exception::busy};
+  }
+  return Presence{has_refused, has_refused ? "" : "a client rule or its profile forbids the read"};
+}
+
+struct GatewayScan {
+  std::vector<Finding> findings;
+  std::vector<int> not_tried;
+};
+
+Result<GatewayScan> scan_gateway(const Endpoint& gateway, const std::vector<int>& units, const Config* config,
+                                 const std::string& line) {
+  ScanProgress progress{units.size()};
+  auto client = connect_for_scan(gateway, progress);
+  if (!client) return client.failure();
+  GatewayScan scan;
+  for (const int id : units) {
+    if (!progress.step(fmt::format("unit {}", id))) break;
+    const Unit unit{low_byte(id)};
+    const auto ref = config != nullptr ? config->find_unit(unit, line) : std::nullopt;
+    const auto presence = look_for(*client, unit, probes_for(unit, config, line), ref.has_value());
+    if (!presence) return presence.failure();
+    if (presence->answers) {
+      scan.findings.push_back({id});
+      progress.announce(fmt::format("found unit {}", id));
+    } else if (!presence->obstacle.empty()) {
+      scan.not_tried.push_back(id);
+      progress.announce(fmt::format("unit {} was not tried, since {}", id, presence->obstacle));
+    } else if (ref && config->device(*ref).listed) {
+      progress.announce(config->device(*ref).label() + " is listed, but does not answer");
+    }
+  }
+  return scan;
 }
 
 Exit print_findings(const std::vector<Finding>& findings, const std::string& configuration, bool as_json,
-                    bool heard_bytes = false) {
+                    bool heard_bytes, const std::vector<int>& not_tried = {}) {
   nlohmann::ordered_json devices = nlohmann::ordered_json::array();
   for (const Finding& found : findings) {
     devices.push_back({{found.serial ? "address" : "unit", found.address}});
@@ -85,11 +130,15 @@ Exit print_findings(const std::vector<Finding>& findings, const std::string& con
                            {"protocol", found.protocol},
                            {"profile", found.profile}});
   }
-  const nlohmann::ordered_json result{
-      {"complete", !scan_is_cut_short}, {"devices", devices}, {"configuration", configuration}};
+  const nlohmann::ordered_json result{{"complete", !scan_is_cut_short},
+                                      {"devices", devices},
+                                      {"not_tried", not_tried},
+                                      {"configuration", configuration}};
   fmt::print("{}", as_json ? result.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n"
                            : configuration);
   if (!findings.empty()) return Exit::success;
+  if (!not_tried.empty())
+    return report(Exit::failure, "nothing answered, but some units were not tried; remove the cause and scan again");
   if (heard_bytes)
     return report(
         Exit::failure,
@@ -104,11 +153,11 @@ Exit scan_through_gateway(const std::string& config_path, const ScanOptions& opt
   const auto endpoint = gateway_endpoint(options.gateway, config ? &*config : nullptr, options.line);
   if (!endpoint) return report(Exit::usage, endpoint.error());
   if (config) std::erase_if(units, [&](int unit) { return !is_on_line(*config, Unit{low_byte(unit)}, options.line); });
-  const auto findings = scan_gateway(*endpoint, units, config ? &*config : nullptr, options.line);
-  if (!findings) return report(Exit::failure, findings.error());
+  const auto scan = scan_gateway(*endpoint, units, config ? &*config : nullptr, options.line);
+  if (!scan) return report(Exit::failure, scan.error());
   std::string known;
   std::map<std::string, std::string> to_add;
-  for (const Finding& found : *findings) {
+  for (const Finding& found : scan->findings) {
     const Unit unit{low_byte(found.address)};
     const auto ref = config ? config->find_unit(unit, options.line) : std::nullopt;
     if (config && (!ref || config->device(*ref).listed || config->units_in_memory()[number(unit)])) {
@@ -119,7 +168,7 @@ Exit scan_through_gateway(const std::string& config_path, const ScanOptions& opt
     }
   }
   for (const auto& [line, entries] : to_add) known += fmt::format("# for {}:\n    devices:\n{}", line, entries);
-  return print_findings(*findings, known, options.json);
+  return print_findings(scan->findings, known, options.json, false, scan->not_tried);
 }
 
 }  // namespace

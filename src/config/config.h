@@ -24,6 +24,8 @@ struct Listener {
   TcpFraming framing = TcpFraming::modbus_tcp;
   /// The only line that its clients reach; empty for all.
   std::string line;
+  /// False answers each request when it is ready.
+  bool in_order = true;
 };
 
 /// What a client may do.

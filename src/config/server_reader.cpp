@@ -43,6 +43,9 @@ std::vector<Value> read_server(Section& top, Config& config) {
       address = keys.require("address", "\"address: 0.0.0.0:502\"");
       listener.framing = static_cast<TcpFraming>(keys["protocol"].choice({"modbus-tcp", "rtu-over-tcp"}).value_or(0));
       listener.line = read_name(keys["line"]).value_or("");
+      listener.in_order = keys["in_order"].flag().value_or(true);
+      if (!listener.in_order && listener.framing == TcpFraming::rtu_over_tcp)
+        keys["in_order"].reject("rtu-over-tcp has no transaction id to tell the answers apart; remove the key");
       if (!listener.line.empty()) tied.push_back(keys["line"]);
     }
     if (const auto endpoint = read_endpoint(address, usual)) {

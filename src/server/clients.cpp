@@ -42,8 +42,10 @@ void Clients::admit(Descriptor socket, const Endpoint& peer, const Listener& lis
   if (error) return;
   socket.release();
   const ClientId client{++counters_.accepted};
-  Session session{
-      router_, {client, std::make_shared<std::string>(to_string(peer)), *access, listener.line}, listener.framing};
+  Session session{router_,
+                  {client, std::make_shared<std::string>(to_string(peer)), *access, listener.line},
+                  listener.framing,
+                  listener.in_order};
   const auto connection = std::make_shared<Connection>(loop_, std::move(stream), peer, std::move(session),
                                                        [this](Connection& closed) { forget(closed); });
   connections_[client] = connection;

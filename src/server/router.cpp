@@ -4,8 +4,20 @@
 #include <set>
 
 #include "memory/diagnostics_unit.h"
+#include "modbus/scan_greeting.h"
 
 namespace rtugate {
+namespace {
+
+// A scan must not take the gateway's own refusal for the device's word, or for its silence.
+Pdu as_told_to_scan(const Answer& answer) {
+  if (answer.was_sent || !is_exception(answer.pdu)) return answer.pdu;
+  const Exception exception = exception_in(answer.pdu);
+  if (exception < Exception::busy) return exception_for(answer.pdu, kNotAsked);
+  return exception_for(answer.pdu, exception == Exception::no_reply ? Exception::busy : exception);
+}
+
+}  // namespace
 
 void Router::configure(std::shared_ptr<const Config> config, Links lines) {
   config_ = std::move(config);
@@ -43,12 +55,14 @@ void Router::ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time ask
                   .client_name = asker.name,
                   .device = kBroadcast,
                   .pdu = std::move(pdu),
+                  .fresh = asker.scans,
+                  .always_send = asker.scans,
                   .start_by = asked + config_->max_wait};
   const auto refuse = [&](Exception exception) {
     deliver_(asker.client, ticket, exception_for(request.pdu, exception));
   };
   if (!asker.access.units[number(unit)] || (asker.access.read_only && changes_state(request.pdu)))
-    return refuse(Exception::illegal_function);
+    return refuse(asker.scans ? kNotAsked : Exception::illegal_function);
   const auto units = units_.find(asker.line);
   if (units == units_.end()) return refuse(Exception::no_path);
   if (is_in_memory(asker, unit)) return ask_memory(unit, std::move(request));
@@ -59,7 +73,10 @@ void Router::ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time ask
     request.device = target->device;
     if (const auto range = parse_read(request.pdu)) request.keep_for = agent_->client_reads(*target, *range);
   }
-  forward(request, lines, [this](Answer answer) { deliver_(answer.client, answer.ticket, std::move(answer.pdu)); });
+  const bool for_scan = asker.scans && target && !config_->device(*target).is_talker();
+  forward(request, lines, [this, for_scan](Answer answer) {
+    deliver_(answer.client, answer.ticket, for_scan ? as_told_to_scan(answer) : std::move(answer.pdu));
+  });
 }
 
 void Router::ask_memory(Unit unit, Request request) {

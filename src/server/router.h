@@ -19,6 +19,8 @@ struct Asker {
   Access access;
   /// The line that its listener is tied to, if any.
   std::string line;
+  /// It is a scan, so its requests go to the device even if that is offline or its values are remembered.
+  bool scans = false;
 };
 
 /// Takes a client's request to whatever stands behind its unit, and brings the answer back. No I/O.
@@ -48,8 +50,8 @@ class Router {
   void poll() { agent_->poll(); }
 
   bool is_broadcast(const Asker& asker, Unit unit) const { return !broadcast_lines(asker, unit).empty(); }
-  /// Such a request must be asked alone, after the client's earlier ones are answered and before its later ones
-  /// start. That is what keeps their order, and the answer fresh.
+  /// Such a request must not be under way together with another of its kind, nor with a write of the same client.
+  /// That is what keeps their order, and the answer fresh.
   bool is_in_memory(const Asker& asker, Unit unit) const { return asker.line.empty() && in_memory_[number(unit)]; }
 
  private:

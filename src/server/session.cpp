@@ -1,6 +1,9 @@
 #include "server/session.h"
 
 #include <algorithm>
+#include <utility>
+
+#include "modbus/scan_greeting.h"
 
 namespace rtugate {
 
@@ -17,10 +20,11 @@ void Session::end_input(Time now) {
 }
 
 void Session::answer(Ticket ticket, Pdu pdu, Time now) {
-  Slot& slot = slots_.at(static_cast<std::size_t>(static_cast<std::uint64_t>(ticket) - first_ticket_));
+  const auto slot = std::find_if(slots_.begin(), slots_.end(), [&](const Slot& each) { return each.ticket == ticket; });
+  if (slot == slots_.end()) return;
   if (is_exception(pdu)) ++exceptions_;
-  slot.adu.pdu = std::move(pdu);
-  slot.answered = true;
+  slot->adu.pdu = std::move(pdu);
+  slot->answered = true;
   pump(now);
 }
 
@@ -45,7 +49,13 @@ void Session::output_sent(std::size_t count, Time now) {
 }
 
 void Session::enqueue(Adu adu, Time now) {
-  slots_.push_back({std::move(adu), now});
+  Slot slot{.adu = std::move(adu), .asked = now, .ticket = Ticket{requests_}};
+  slot.writes = changes_state(slot.adu.pdu);
+  if (slot.adu.unit == kGreetingUnit && slot.adu.pdu[0] == function::diagnostics && slot.adu.pdu == scan_greeting()) {
+    asker_.scans = slot.dispatched = slot.answered = true;
+    slot.adu.pdu = scan_welcome();
+  }
+  slots_.push_back(std::move(slot));
   frame_began_ = kNever;
   ++requests_;
 }
@@ -74,25 +84,34 @@ void Session::pump(Time now) {
 }
 
 bool Session::flush_answered() {
-  if (slots_.empty() || !slots_.front().answered) return false;
-  const Adu& adu = slots_.front().adu;
+  const auto slot = in_order_
+                        ? slots_.begin()
+                        : std::find_if(slots_.begin(), slots_.end(), [](const Slot& each) { return each.answered; });
+  if (slot == slots_.end() || !slot->answered) return false;
+  const Adu& adu = slot->adu;
   // An RTU master expects no answer to a broadcast, and would take one for the next request's.
   if (framing_ == TcpFraming::modbus_tcp || !router_.is_broadcast(asker_, adu.unit)) append_adu(output_, framing_, adu);
-  slots_.pop_front();
-  ++first_ticket_;
-  --dispatched_;
+  slots_.erase(slot);
   return true;
 }
 
 bool Session::dispatch_next() {
-  if (dispatched_ == slots_.size()) return false;
-  Slot& slot = slots_[dispatched_];
-  const bool stands_alone = router_.is_in_memory(asker_, slot.adu.unit);
-  if (dispatched_ > 0 && (stands_alone || last_stands_alone_)) return false;
-  last_stands_alone_ = stands_alone;
-  const Ticket ticket{first_ticket_ + dispatched_++};
-  router_.ask(asker_, ticket, slot.adu.unit, std::move(slot.adu.pdu), slot.asked);
-  return true;
+  for (auto slot = slots_.begin(); slot != slots_.end(); ++slot) {
+    if (slot->dispatched) continue;
+    slot->in_memory = router_.is_in_memory(asker_, slot->adu.unit);
+    if (std::any_of(slots_.begin(), slot, [&](const Slot& earlier) { return must_wait(*slot, earlier); })) continue;
+    slot->dispatched = true;
+    router_.ask(asker_, slot->ticket, slot->adu.unit, std::move(slot->adu.pdu), slot->asked);
+    return true;
+  }
+  return false;
+}
+
+bool Session::must_wait(const Slot& slot, const Slot& earlier) const {
+  // Two units may lead to one device, and a line keeps only the order in which it is given requests.
+  if (!slot.in_memory && !earlier.in_memory) return !earlier.dispatched;
+  // In order, an answer from memory would grow old while it waited for its turn to leave.
+  return in_order_ || slot.writes || earlier.writes || (slot.in_memory && earlier.in_memory);
 }
 
 }  // namespace rtugate

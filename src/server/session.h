@@ -7,7 +7,8 @@
 
 namespace rtugate {
 
-/// What one connection has asked and is owed, without the socket. Answers leave in the order asked.
+/// What one connection has asked and is owed, without the socket. Answers leave in the order asked, or
+/// without `in_order` as they are ready.
 class Session {
  public:
   static constexpr std::size_t kMostPipelined = 32;
@@ -16,8 +17,8 @@ class Session {
   /// Ends an RTU-over-TCP request whose length nothing else tells.
   static constexpr Duration kRtuPause = 50ms;
 
-  Session(Router& router, Asker asker, TcpFraming framing)
-      : router_(router), asker_(std::move(asker)), framing_(framing), framer_(framing) {}
+  Session(Router& router, Asker asker, TcpFraming framing, bool in_order = true)
+      : router_(router), asker_(std::move(asker)), framing_(framing), in_order_(in_order), framer_(framing) {}
 
   void receive(ByteView bytes, Time now);
   /// No more requests will come, but those that did are answered.
@@ -46,6 +47,10 @@ class Session {
   struct Slot {
     Adu adu;
     Time asked;
+    Ticket ticket{};
+    bool writes = false;
+    bool in_memory = false;
+    bool dispatched = false;
     bool answered = false;
   };
 
@@ -54,21 +59,19 @@ class Session {
   void pump(Time now);
   bool flush_answered();
   bool dispatch_next();
+  bool must_wait(const Slot& slot, const Slot& earlier) const;
 
   Router& router_;
   Asker asker_;
   TcpFraming framing_;
+  bool in_order_;
   TcpFramer framer_;
   std::deque<Slot> slots_;
-  /// The ticket of the first slot, and how many slots have gone to the router.
-  std::uint64_t first_ticket_ = 0;
-  std::size_t dispatched_ = 0;
   Bytes output_;
   Time frame_began_ = kNever;
   Time last_input_ = kLongAgo;
   bool input_ended_ = false;
   bool pumping_ = false;
-  bool last_stands_alone_ = false;
   std::string fault_;
   std::uint64_t requests_ = 0, exceptions_ = 0;
 };

@@ -102,6 +102,25 @@ TEST_F(Scan, AFreePortGivesAConfigurationThatWorksAndOnlyReadsAreSent) {
   EXPECT_THAT(run(rtugate_with({"scan", "--port", path("a")})).errors, HasSubstr("is in use by"));
 }
 
+TEST_F(Scan, ARememberedValueDoesNotStandInForTheDevice) {
+  plug("a", plain_wiring(115200, {1}));
+  start(one_line("max_age: 10min, units: [1]"));
+  EXPECT_EQ(client().ask(1, read), value);
+  const Finished scan = command({"scan", "--addresses", "1"});
+  EXPECT_THAT(scan.errors, AllOf(HasSubstr("found unit 1"), Not(HasSubstr("may not have been asked"))));
+  EXPECT_EQ(frames("a").size(), 2);
+}
+
+TEST_F(Scan, AUnitThatWasNotAskedIsNeitherFoundNorMissing) {
+  plug("a", plain_wiring(115200, {1}));
+  start("clients: {from: 127.0.0.1, units: [2]}\n" + one_line("units: [1]") +
+        "  - {port: $DIR/b, baud: 9600, units: [2]}");
+  const Finished scan = command({"scan", "--addresses", "1-2"});
+  EXPECT_EQ(scan.code, 1);
+  EXPECT_THAT(scan.errors, AllOf(HasSubstr("unit 1 was not tried, since a client rule"),
+                                 HasSubstr("unit 2 was not tried, since the gateway has no open port")));
+}
+
 TEST_F(Scan, ThroughTheGatewayItFindsWhoAnswers) {
   plug("a", plain_wiring(115200, {1, 3}));
   start("lines: [{name: a, port: $DIR/a, baud: 115200, response_timeout: 1s, units: [2-3], devices: {unit: 1}}]");

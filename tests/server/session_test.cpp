@@ -1,5 +1,6 @@
 #include "server/session.h"
 
+#include "modbus/scan_greeting.h"
 #include "support/helpers.h"
 
 namespace rtugate {
@@ -24,12 +25,13 @@ class HeldLine : public LineLink {
 
 class Sessions : public testing::Test {
  protected:
-  void open(const Access& access = {}, TcpFraming framing = TcpFraming::modbus_tcp) {
-    const auto config = std::make_shared<Config>(config_from("lines: [{port: /dev/a, baud: 9600, broadcast: true}]"));
+  void open(const Access& access = {}, TcpFraming framing = TcpFraming::modbus_tcp, bool in_order = true) {
+    const auto config = std::make_shared<Config>(
+        config_from("lines: [{port: /dev/a, baud: 9600, broadcast: true}]\ndiagnostics_unit: 200"));
     line = std::make_shared<HeldLine>(config->lines[0].setup);
     router.configure(config, {line});
     router.deliver_to([this](ClientId, Ticket ticket, Pdu pdu) { session->answer(ticket, std::move(pdu), now); });
-    session.emplace(router, Asker{.client = ClientId{1}, .access = access}, framing);
+    session.emplace(router, Asker{.client = ClientId{1}, .access = access}, framing, in_order);
   }
   void answer(std::size_t index, std::string_view pdu) {
     router.take({{line->requests.at(index).client, line->requests.at(index).ticket, hex(pdu)}});
@@ -49,6 +51,58 @@ TEST_F(Sessions, AnswersLeaveInTheOrderAskedWithTheClientsOwnIds) {
   EXPECT_THAT(output(), IsEmpty());
   answer(0, "07 11");
   EXPECT_EQ(output(), hex("0007 0000 0003 01 07 11  0007 0000 0003 FA 87 0A  ABCD 0000 0003 02 07 22"));
+}
+
+TEST_F(Sessions, OutOfOrderAWaitingRequestHoldsUpNoOther) {
+  open({}, TcpFraming::modbus_tcp, false);
+  session->receive(hex("0001 0000 0002 01 07"), now);
+  for (std::size_t n = 1; n < 2 * Session::kMostPipelined; ++n) {
+    session->receive(hex("0002 0000 0002 02 07"), now);
+    answer(n, "07 22");
+    ASSERT_EQ(output(), hex("0002 0000 0003 02 07 22"));
+    session->output_sent(9, now);
+  }
+  session->receive(hex("0003 0000 0006 C8 03 0000 0001"), now);
+  ASSERT_THAT(output(), Not(IsEmpty()));
+  session->output_sent(output().size(), now);
+  answer(0, "07 11");
+  EXPECT_EQ(output(), hex("0001 0000 0003 01 07 11"));
+}
+
+TEST_F(Sessions, OutOfOrderAReadFromMemoryStillKeepsItsPlaceAmongWrites) {
+  open({}, TcpFraming::modbus_tcp, false);
+  session->receive(hex("0001 0000 0006 01 06 0000 0001  0002 0000 0006 C8 03 0000 0001  0003 0000 0002 02 07"
+                       "0004 0000 0006 03 06 0000 0002  0005 0000 0002 03 07"),
+                   now);
+  EXPECT_THAT(output(), IsEmpty());
+  EXPECT_EQ(line->requests.size(), 2);
+  answer(0, "06 0000 0001");
+  EXPECT_EQ(word_at(output(), 12), 2);
+  ASSERT_EQ(line->requests.size(), 4);
+  EXPECT_EQ(line->requests[2].pdu, hex("06 0000 0002"));
+}
+
+TEST(Listener, WithoutTransactionIdsItMustAnswerInOrder) {
+  const auto with = [](const std::string& keys) {
+    return "server: {listen: {address: 502, " + keys + "}}\nlines: [{port: /dev/a, baud: 9600}]";
+  };
+  EXPECT_FALSE(config_from(with("in_order: false")).listeners.at(0).in_order);
+  EXPECT_THAT(problems_in(with("in_order: false, protocol: rtu-over-tcp")), HasSubstr("no transaction id"));
+}
+
+TEST_F(Sessions, AfterAScansGreetingItsRequestsMustReachTheDevice) {
+  open();
+  Bytes greeting;
+  append_adu(greeting, TcpFraming::modbus_tcp, {9, kGreetingUnit, scan_greeting()});
+  session->receive(greeting, now);
+  EXPECT_EQ(copy_of(session->output().subspan(7)), scan_welcome());
+  session->output_sent(output().size(), now);
+  session->receive(hex("0001 0000 0002 01 07  0002 0000 0002 02 07"), now);
+  EXPECT_TRUE(line->requests.at(0).always_send && line->requests.at(0).fresh);
+  // Neither was sent.
+  answer(0, "87 01");
+  answer(1, "87 0B");
+  EXPECT_EQ(output(), hex("0001 0000 0003 01 87 07  0002 0000 0003 02 87 06"));
 }
 
 TEST_F(Sessions, AFloodIsHeldBackAndNotDropped) {
