@@ -121,6 +121,15 @@ TEST_F(Scan, AUnitThatWasNotAskedIsNeitherFoundNorMissing) {
                                  HasSubstr("unit 2 was not tried, since the gateway has no open port")));
 }
 
+TEST_F(Scan, ABusyUnitIsAskedAgainAndThenReportedAsNotTried) {
+  plug("a", {.serial = {115200},
+             .instruments = {{simulator::over_rtu(Address{1}, [](ByteView, Time) { return hex("83 06"); })}}});
+  start(one_line("units: [1]"));
+  EXPECT_THAT(command({"scan", "--addresses", "1"}).errors,
+              HasSubstr("unit 1 was not tried, since its line is too busy"));
+  EXPECT_EQ(frames("a").size(), 4);
+}
+
 TEST_F(Scan, ThroughTheGatewayItFindsWhoAnswers) {
   plug("a", plain_wiring(115200, {1, 3}));
   start("lines: [{name: a, port: $DIR/a, baud: 115200, response_timeout: 1s, units: [2-3], devices: {unit: 1}}]");

@@ -1,4 +1,5 @@
 #include "base/temporary_folder.h"
+#include "drivers/modbus/modbus_driver.h"
 #include "drivers/protocols.h"
 #include "harness/process.h"
 #include "memory/poll_plan.h"
@@ -119,6 +120,11 @@ TEST(Dialects, TheCrcIsTurnedRoundInBothDirections) {
   EXPECT_FALSE(takes(dialect_device(""), "03 0000 0001", turned("01 03 02 1234")));
   EXPECT_TRUE(takes(dialect_device("crc_order: high-first, protocol: conotec-float"), "03 0000 0001",
                     turned("01 03 04 4120 0000")));
+}
+
+TEST(Dialects, ABroadcastsCrcCanBeTurnedRoundToo) {
+  const Plan plan = broadcast_plan("modbus-rtu", hex("06 0000 0001"), 0ms, CrcOrder::high_first);
+  EXPECT_EQ(plan.exchanges.at(0).frame, turned("00 06 0000 0001"));
 }
 
 TEST(Dialects, LargeReadsAndWritesOfBitsAreSplit) {
