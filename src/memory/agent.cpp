@@ -55,20 +55,23 @@ void Agent::ask(Unit unit, ClientId client, Pdu request, Settled settled) {
   if (const auto fault = check_data_request(request)) return settled(exception_for(request, *fault));
   Waiting waiting{unit, std::move(request), std::move(settled), {}};
   for (const std::size_t index : units_.at(unit).pieces_behind(waiting.request)) {
-    const Piece& piece = poller_.plan().pieces[index];
-    const Time written = poller_.written_at(piece.device);
-    if (piece.predates(written)) waiting.needs.emplace_back(index, written);
+    waiting.needs.emplace_back(index, poller_.written_at(poller_.plan().pieces[index].device));
   }
   if (is_ready(waiting)) return settle(waiting);
   waiting_[client] = std::move(waiting);
   poll();
 }
 
-bool Agent::is_ready(Waiting& waiting) {
-  std::erase_if(waiting.needs,
-                [&](const auto& need) { return !poller_.plan().pieces[need.first].predates(need.second); });
-  for (const auto& need : waiting.needs) poller_.hurry(need.first);
-  return waiting.needs.empty();
+// Every piece is checked each time: one that had no value may since have got one from a poll that began before the
+// write.
+bool Agent::is_ready(const Waiting& waiting) {
+  bool is_ready = true;
+  for (const auto& [piece, written] : waiting.needs) {
+    if (!poller_.plan().pieces[piece].predates(written)) continue;
+    poller_.hurry(piece);
+    is_ready = false;
+  }
+  return is_ready;
 }
 
 void Agent::settle(const Waiting& waiting) {

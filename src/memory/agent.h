@@ -56,7 +56,7 @@ class Agent {
   };
 
   void take(DeviceRef device, const Answer& answer);
-  bool is_ready(Waiting& waiting);
+  bool is_ready(const Waiting& waiting);
   void settle(const Waiting& waiting);
 
   std::shared_ptr<const Config> config_;
