@@ -137,7 +137,13 @@ Snapshot Gateway::snapshot() {
 }
 
 void Gateway::on_line_finished() {
-  std::erase_if(retiring_, [](const auto& line) { return line->has_finished(); });
+  std::erase_if(retiring_, [this](const auto& old) {
+    if (!old->has_finished()) return false;
+    for (const auto& line : lines_) {
+      if (share_hardware(old->port_setup(), line->port_setup())) line->take_over_from(*old);
+    }
+    return true;
+  });
   for (const auto& line : lines_) {
     line->start(std::none_of(retiring_.begin(), retiring_.end(),
                              [&](const auto& old) { return share_hardware(old->port_setup(), line->port_setup()); }));

@@ -40,7 +40,8 @@ Timing resolve(const TimingKeys& keys, const SerialSettings& serial) {
       .min_interval = time(keys.min_interval, 0ms),
       .byte_timeout = time(keys.byte_timeout, std::max<Duration>(50ms, Span{.characters = 20}.at(serial))),
       .max_age = time(keys.max_age, 0ms),
-      .retries = keys.retries.value_or(1),
+      // The second try of a read that clears would find nothing.
+      .retries = keys.retries.value_or(keys.share_reads.value_or(true) ? 1 : 0),
       .retry_writes = keys.retry_writes.value_or(false),
       .share_reads = keys.share_reads.value_or(true),
       .strict = keys.strict.value_or(true),

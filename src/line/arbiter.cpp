@@ -93,7 +93,7 @@ std::size_t Arbiter::share(const JobPtr& job) {
                                       [&](const JobPtr& each) { return must_keep_order(each->station, job->station); });
       if (other == seat.jobs.end() || *other == job) continue;
       const Job& equal = **other;
-      if (!equal.shareable || equal.is_started() || equal.is_probe || equal.request.device != job->request.device ||
+      if (!equal.shareable || equal.is_started() || equal.request.device != job->request.device ||
           equal.request.pdu != job->request.pdu) {
         continue;
       }
@@ -111,6 +111,13 @@ bool Arbiter::has_waiting(ClientId client, std::size_t station) const {
   const auto seat = seats_.find(client);
   return seat != seats_.end() && std::any_of(seat->second->jobs.begin(), seat->second->jobs.end(),
                                              [&](const JobPtr& job) { return must_keep_order(job->station, station); });
+}
+
+bool Arbiter::any_job(const std::function<bool(const Job&)>& test) const {
+  return std::any_of(seats_.begin(), seats_.end(), [&](const auto& seat) {
+    return std::any_of(seat.second->jobs.begin(), seat.second->jobs.end(),
+                       [&](const JobPtr& job) { return test(*job); });
+  });
 }
 
 std::vector<JobPtr> Arbiter::jobs_of(ClientId client) const {

@@ -41,6 +41,8 @@ class Arbiter {
 
   /// Whether a new job of this client for this instrument would have to wait for an earlier one.
   bool has_waiting(ClientId client, std::size_t station) const;
+  bool any_job(const std::function<bool(const Job&)>& test) const;
+  std::size_t clients() const { return seats_.size(); }
   std::vector<JobPtr> jobs_of(ClientId client) const;
   std::vector<JobPtr> all_jobs() const;
   std::size_t size() const { return size_; }

@@ -35,12 +35,19 @@ void DeviceCounters::record_reply(Duration response_time, Time now) {
 }
 
 void DeviceCounters::record_late_reply(Duration response_time) {
-  ++late;
   if (std::count(outcomes.begin(), outcomes.end(), Outcome::late) == 0) slowest_late_reply = {};
   slowest_late_reply = std::max(slowest_late_reply, response_time);
-  const auto failed =
-      std::find_if(outcomes.rbegin(), outcomes.rend(), [](Outcome each) { return each != Outcome::replied; });
+  const auto failed = std::find_if(outcomes.rbegin(), outcomes.rend(),
+                                   [](Outcome each) { return each != Outcome::replied && each != Outcome::late; });
   if (failed != outcomes.rend()) *failed = Outcome::late;
+}
+
+std::optional<Duration> DeviceCounters::usual_response_time() const {
+  if (response_milliseconds.empty()) return std::nullopt;
+  std::vector<float> times = response_milliseconds;
+  const auto middle = times.begin() + std::ssize(times) / 2;
+  std::nth_element(times.begin(), middle, times.end());
+  return from_seconds(*middle / 1000.0);
 }
 
 void LoadMeter::add(Duration busy, Time now) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -32,8 +33,10 @@ struct DeviceCounters {
 
   void record(Outcome outcome);
   void record_reply(Duration response_time, Time now);
-  /// Corrects the latest outcome too, since that was judged before the reply came.
+  /// Corrects the latest failure, which was judged before the reply came.
   void record_late_reply(Duration response_time);
+  /// The median of the latest.
+  std::optional<Duration> usual_response_time() const;
 };
 
 /// The share of recent time that a line was in use.

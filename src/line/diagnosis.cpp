@@ -44,8 +44,9 @@ Diagnosis explain(Outcome failure, const Device& device, const DeviceCounters& c
     case Outcome::late: {
       const double slowest = in_milliseconds(counters.slowest_late_reply);
       const double timeout = in_milliseconds(device.timing.response_timeout);
-      return {"late", fmt::format("Replies come after the timeout of {}. Set \"response_timeout: {:.0f}ms\".",
-                                  to_string(device.timing.response_timeout),
+      return {"late", fmt::format("Replies come after the timeout of {}. The device takes up to {:.0f}ms. "
+                                  "Set \"response_timeout: {:.0f}ms\".",
+                                  to_string(device.timing.response_timeout), slowest,
                                   std::ceil(std::max(slowest, timeout) * 1.5 / 50) * 50)};
     }
     case Outcome::mismatched:

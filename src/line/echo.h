@@ -26,6 +26,8 @@ class EchoWatch {
   void reply_accepted(ByteView reply, bool was_clean);
 
   bool is_due() const { return state_ == State::present && !heard_; }
+  /// Stray bytes since the last frame may have been its echo, damaged.
+  bool may_be_damaged() const { return state_ != State::absent && !heard_; }
   std::size_t frame_size() const { return frame_.size(); }
   bool is_unannounced() const { return !announced_ && (state_ == State::present || came_too_early_); }
   /// `echo` is on, yet replies come without one.

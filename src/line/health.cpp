@@ -1,6 +1,7 @@
 #include "line/health.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "modbus/pdu.h"
 
@@ -8,8 +9,11 @@ namespace rtugate {
 namespace {
 
 constexpr std::size_t kMostRecords = 128;
-constexpr int kFailuresForOffline = 2;
-constexpr int kFailuresBeyondDoubt = 4;
+constexpr int kMostFailures = 1'000'000;
+
+int failures_allowed(const Health::Record& record, int offline_after) {
+  return (record.was_answered ? 2 : 1) * offline_after - 1;
+}
 
 }  // namespace
 
@@ -26,55 +30,52 @@ RequestKind kind_of(ByteView request) {
   return kind;
 }
 
-bool Health::is_rationed(RequestKind kind) const {
-  const Record* record = find(kind);
-  if (record != nullptr && record->is_ignored) return true;
-  if (failures_in_a_row_ < kFailuresForOffline) return false;
-  // Until a request that used to work fails too, the device may only be choosy.
-  return record == nullptr || !record->was_answered || proven_kind_failed_;
-}
-
-int Health::failures_of(RequestKind kind) const {
-  const Record* record = find(kind);
-  return record == nullptr ? 0 : record->failures;
-}
-
-void Health::answered(RequestKind kind) {
-  const bool returns = state_ == DeviceState::offline;
-  for (Record& record : records_) {
-    if (returns && record.was_answered && !record.is_ignored) record.failures = 0;
-    record.others_answered = record.failures > 0;
-  }
-  touch(kind) = {.kind = kind, .was_answered = true};
-  state_ = DeviceState::online;
-  failures_in_a_row_ = 0;
-  proven_kind_failed_ = false;
-}
-
-void Health::failed(RequestKind kind) {
-  Record& record = touch(kind);
-  record.failures = std::min(record.failures + 1, 1'000'000);
-  record.is_ignored |=
-      record.others_answered && record.failures >= (record.was_answered ? kFailuresBeyondDoubt : kFailuresForOffline);
-  if (record.is_ignored) return;
-  failures_in_a_row_ = std::min(failures_in_a_row_ + 1, kFailuresBeyondDoubt);
-  proven_kind_failed_ |= record.was_answered;
-  const bool may_be_choosy = !proven_kind_failed_ && std::any_of(records_.begin(), records_.end(),
-                                                                 [](const Record& each) { return each.was_answered; });
-  if (failures_in_a_row_ >= (may_be_choosy ? kFailuresBeyondDoubt : kFailuresForOffline)) state_ = DeviceState::offline;
-}
-
-const Health::Record* Health::find(RequestKind kind) const {
+Health::Record Health::record_of(RequestKind kind) const {
   const auto found =
       std::find_if(records_.rbegin(), records_.rend(), [&](const Record& each) { return each.kind == kind; });
-  return found == records_.rend() ? nullptr : &*found;
+  return found == records_.rend() ? Record{.kind = kind} : *found;
+}
+
+bool Health::ignores(RequestKind kind, int offline_after) const {
+  if (offline_after == 0 || state_ == DeviceState::unknown) return false;
+  const Record record = record_of(kind);
+  return record.failures > failures_allowed(record, offline_after);
+}
+
+void Health::showed_life() {
+  // What failed before its first sign of life says nothing about the requests: the device was not there.
+  if (!std::exchange(has_shown_life_, true)) records_.clear();
+  state_ = DeviceState::online;
+  evidence_ = 0;
+}
+
+void Health::answered(RequestKind kind, int offline_after) {
+  // If this one was not ignored after all, the device had a bad spell, and the others get another chance.
+  if (ignores(kind, offline_after)) {
+    for (Record& record : records_)
+      record.failures = std::min(record.failures, failures_allowed(record, offline_after));
+  }
+  showed_life();
+  has_ever_answered_ = true;
+  touch(kind) = {.kind = kind, .was_answered = true};
+}
+
+void Health::failed(RequestKind kind, int offline_after, bool is_alive) {
+  if (state_ == DeviceState::offline) return;
+  const bool was_expected = ignores(kind, offline_after);
+  Record& record = touch(kind);
+  record.failures = std::min(record.failures + 1, kMostFailures);
+  if ((was_expected && has_ever_answered_) || is_alive || offline_after == 0) return;
+  // A request that it never answered may be one that it ignores, so that counts half.
+  evidence_ += record.was_answered || !has_ever_answered_ ? 2 : 1;
+  if (evidence_ >= 2 * offline_after) state_ = DeviceState::offline;
 }
 
 Health::Record& Health::touch(RequestKind kind) {
-  const Record* known = find(kind);
-  const Record record = known != nullptr ? *known : Record{.kind = kind};
-  if (known != nullptr || records_.size() == kMostRecords) {
-    records_.erase(records_.begin() + (known != nullptr ? known - records_.data() : 0));
+  const Record record = record_of(kind);
+  if (std::erase_if(records_, [&](const Record& each) { return each.kind == kind; }) == 0 &&
+      records_.size() == kMostRecords) {
+    records_.erase(records_.begin());
   }
   return records_.emplace_back(record);
 }

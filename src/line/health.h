@@ -19,32 +19,32 @@ RequestKind kind_of(ByteView request);
 /// Whether one instrument answers, and which requests it ignores.
 class Health {
  public:
-  DeviceState state() const { return state_; }
-
-  /// Whether such a request may use the line only as a probe.
-  bool is_rationed(RequestKind kind) const;
-  int failures_of(RequestKind kind) const;
-
-  void answered(RequestKind kind);
-  void failed(RequestKind kind);
-
- private:
   struct Record {
     RequestKind kind = 0;
+    /// In a row, and not counting those while the device was offline.
     int failures = 0;
     bool was_answered = false;
-    /// The device has answered something else since this began to fail.
-    bool others_answered = false;
-    bool is_ignored = false;
   };
 
-  const Record* find(RequestKind kind) const;
+  DeviceState state() const { return state_; }
+  bool has_ever_answered() const { return has_ever_answered_; }
+  Record record_of(RequestKind kind) const;
+  /// Whether such requests have failed so often that the next is expected to. An `offline_after` of 0 means never.
+  bool ignores(RequestKind kind, int offline_after) const;
+
+  /// A sound frame came from it, whatever it said.
+  void showed_life();
+  void answered(RequestKind kind, int offline_after);
+  /// With `is_alive` it speaks against the request only.
+  void failed(RequestKind kind, int offline_after, bool is_alive = false);
+
+ private:
   Record& touch(RequestKind kind);
 
   DeviceState state_ = DeviceState::unknown;
-  int failures_in_a_row_ = 0;
-  /// One of those failures was of a kind that used to work, which speaks against the device and not the request.
-  bool proven_kind_failed_ = false;
+  bool has_shown_life_ = false, has_ever_answered_ = false;
+  /// What speaks against the device since its last sign of life, in half failures.
+  int evidence_ = 0;
   /// The most recently used come last.
   std::vector<Record> records_;
 };

@@ -1,14 +1,12 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
-#include "line/arbiter.h"
-#include "line/notices.h"
-#include "line/probes.h"
-#include "line/receiver.h"
-#include "line/station.h"
-#include "line/traffic.h"
+#include "line/dispatcher.h"
+#include "line/silence.h"
+#include "line/talker.h"
 
 namespace rtugate {
 
@@ -18,7 +16,7 @@ struct Transmission {
 };
 
 /// All the logic of one serial line. It is told what happens and when, and says what to send; it reads no clock
-/// and touches no port. line.cpp takes requests in and gives answers out, and line_exchange.cpp runs the wire.
+/// and touches no port. It only joins its parts, which docs/architecture.md lists.
 class Line {
  public:
   static constexpr std::size_t kMostWaiting = 4096;
@@ -30,7 +28,7 @@ class Line {
   /// Every request gets exactly one answer, perhaps at once, but for the reads of a client that is cancelled.
   void submit(Request request, Time now);
   /// The client is gone. A write of its that has started is carried through; nothing else of it starts.
-  void cancel(ClientId client, Time now);
+  void cancel(ClientId client, Time now) { queue_.cancel(client, exchanger_.job(), now); }
 
   /// `takes_wire_time` is false for a pseudo-terminal, where a reply can come sooner than a wire would allow.
   void port_opened(Time now, bool takes_wire_time);
@@ -48,94 +46,39 @@ class Line {
 
   /// Finishes the exchange on the wire, and answers everything else now.
   void stop(Time now);
-  bool is_exchanging() const { return flight_.has_value(); }
-  /// When no late reply and no pause is outstanding, so that the port can be handed on.
-  Time settled_at() const;
+  bool is_exchanging() const { return exchanger_.job() != nullptr; }
+  /// When the port can be handed on: no pause is due, and no reply that is up to twice too late.
+  Time settled_at() const { return std::max(late_.settles_at(), silence_.pause_ends()); }
+  /// The instruments that may still send a later one, for the line that takes over the port.
+  std::vector<std::string> instruments_in_doubt() const;
+  void inherit_doubt(const std::vector<std::string>& instruments);
 
-  std::vector<Answer> take_answers() { return std::exchange(answers_, {}); }
-  std::vector<Notice> take_notices() { return notices_.take(); }
+  std::vector<Answer> take_answers() { return queue_.take_answers(); }
+  std::vector<Notice> take_notices() { return reporter_.take_notices(); }
   const LineSetup& setup() const { return setup_; }
   LineStatus status(Time now) const;
   /// Shows each point of a talker's latest frame, however old, without that counting as a request.
-  using Peeker = std::function<void(const Device&, const Range&, const Pdu& answer, Time sampled)>;
+  using Peeker = Talker::PointVisitor;
   void peek(const Peeker& peeker) const;
 
  private:
-  /// The exchange on the wire.
-  struct Flight {
-    JobPtr job;
-    Time started;
-    Time last_bit = kNever;
-    Time deadline = kNever;
-    Outcome evidence = Outcome::silent;
-  };
-
-  const Timing& timing_of(const Job& job) const;
-  const SerialSettings& serial_of(const Job& job) const;
-
-  Plan plan_for(const Request& request) const;
-  bool admit(Job& job, Time now);
-  bool serve_from_cache(const JobPtr& job, Time now);
-  void answer_from_stream(const JobPtr& job, Time now);
-  void expire(Time now);
-  void complete(const JobPtr& job, std::optional<Pdu> early, Time now);
-  void remember(const Job& job, const Answer& answer);
-  void fail(const JobPtr& job, Time now);
-  void refuse(const JobPtr& job, Exception exception, Time now);
-  void refuse_all(Exception unstarted, Time now);
-  void finish(const JobPtr& job, const Answer& answer, Time now);
-  void judge_health(const Job& job, bool answered, Time now);
-  void note_state(const Station& station, DeviceState state, Time now);
-
-  Arbiter::Choice choose(Time now) const;
-  Duration silence_before(const Job& job) const;
+  bool is_open() const { return reporter_.status().port_open; }
+  void on_heard(const Heard& heard, const Job* job);
+  void follow_up(Time now);
+  Duration end_turn(const Exchanger::Ending& ending, Time now);
+  std::optional<Transmission> next_transmission(Time now);
   Time clear_to_send_at(const Job& job) const;
-  Time jammed_at(const Job& job) const;
-  Transmission begin(const Arbiter::Choice& choice, Time now);
-  void check_flight(Time now);
-  Flight land(Time now);
-  void raise_guard(const Flight& flight);
-  void on_reply(const Heard& reply, Time now);
-  void on_timeout(Time now);
-  void go_on(const JobPtr& job, Time now);
-  void digest(Time now);
-  void count(const Heard& heard, Time now);
-  void show(Heard heard);
-  void follow_stream(const Heard& heard, Time now);
-  bool is_stream_fresh(Time now) const;
 
   LineSetup setup_;
-  TrafficSink sink_;
-  Stations stations_;
-  Arbiter arbiter_;
-  Probes probes_;
-  Receiver receiver_;
-  Stream* stream_ = nullptr;
-  DeviceState stream_state_ = DeviceState::unknown;
-  Time stream_heard_ = kLongAgo;
-
-  enum class Port { opening, open, missing };
-  Port port_ = Port::opening;
-  std::string port_error_;
+  Reporter reporter_;
+  Stations stations_{setup_.devices};
+  LateReplies late_{stations_.senders()};
+  JobQueue queue_{setup_, stations_, reporter_.counters()};
+  Dispatcher dispatcher_{setup_, stations_, queue_, late_, reporter_};
+  Exchanger exchanger_{setup_, late_, [this](const Heard& heard, const Job* job) { on_heard(heard, job); }};
+  Silence silence_{setup_};
+  std::optional<Talker> talker_;
   bool takes_wire_time_ = false;
-  bool stopping_ = false;
-  bool jammed_ = false;
-  bool told_of_echo_ = false;
-
-  std::optional<Flight> flight_;
-  Time quiet_since_ = kLongAgo;
-  Time shown_until_ = kLongAgo;
-  /// What the last exchange demands after itself, and when it ended.
-  Duration pause_{};
-  Time landed_ = kLongAgo;
-  /// Since when a job has been waiting for nothing but silence.
-  Time blocked_since_ = kNever;
-  bool blocked_by_late_reply_ = false;
-  Time next_expiry_ = kNever;
-
-  LineCounters counters_;
-  std::vector<Answer> answers_;
-  Notices notices_;
 };
 
 }  // namespace rtugate

@@ -5,17 +5,15 @@
 #include "modbus/rtu.h"
 
 namespace rtugate {
-namespace {
 
-constexpr std::size_t kMostOverdue = 8;
-
-}  // namespace
-
-void Receiver::await(const Exchange& exchange, Duration byte_timeout, Time reply_possible_from) {
+void Receiver::await(const Job& job, Time reply_possible_from) {
+  const Exchange& exchange = job.exchange();
   scan(true);
   echo_.frame_sent(exchange.frame, exchange.reply_may_repeat, reply_possible_from);
   awaited_ = exchange.expect == Exchange::Expect::nothing ? nullptr : exchange.recognise;
-  byte_timeout_ = byte_timeout;
+  station_ = job.station;
+  exchange_ = job.exchange_id();
+  byte_timeout_ = job.timing->byte_timeout;
   trailer_ = exchange.trailer;
   clean_ = true;
   previous_.reset();
@@ -39,15 +37,7 @@ void Receiver::stop_awaiting() {
   timely_ = SIZE_MAX;
 }
 
-void Receiver::expect_late(std::size_t device, Recogniser recogniser, Time asked, Time until) {
-  std::erase_if(overdue_, [&](const Overdue& overdue) { return overdue.device == device; });
-  if (overdue_.size() == kMostOverdue) overdue_.erase(overdue_.begin());
-  overdue_.push_back({device, std::move(recogniser), asked, until});
-  scan(false);
-}
-
 void Receiver::hear(ByteView bytes, Time now) {
-  std::erase_if(overdue_, [&](const Overdue& overdue) { return overdue.until < now; });
   append(buffer_, bytes);
   last_byte_ = now;
   scan(false);
@@ -88,13 +78,15 @@ Receiver::Step Receiver::step(const Candidate& candidate, bool is_timely) {
   if (echo == EchoWatch::Verdict::echo) return emit(Heard::Kind::echo, bytes.first(echo_.frame_size()));
   if (match.kind == Match::Kind::partial && !candidate.silent) return {0, Pending::reply};
   if (echo == EchoWatch::Verdict::maybe_echo && may_wait) return {0, Pending::other};
-  if (match.kind == Match::Kind::reply) return accept(bytes.first(match.length));
+  if (match.kind == Match::Kind::reply) return weigh_reply(candidate, match.length);
   // Only now, since a trailer may never come, and its byte may be the address in another device's reply.
   if (!trailer_due_.empty() && bytes[0] == trailer_due_.front()) {
     trailer_due_.erase(trailer_due_.begin());
     return {1};
   }
-  if (const auto late = step_overdue(candidate, may_wait)) return *late;
+  const Match late = late_.recognise(candidate);
+  if (late.kind == Match::Kind::reply) return emit_late(bytes.first(late.length), false);
+  if (late.kind == Match::Kind::partial && may_wait) return {0, Pending::late};
   if (match.kind == Match::Kind::partial_other && may_wait) return {0, Pending::other};
   if (match.kind != Match::Kind::foreign && match.kind != Match::Kind::mismatch)
     return emit(Heard::Kind::stray, bytes.first(1));
@@ -106,18 +98,20 @@ Receiver::Step Receiver::step(const Candidate& candidate, bool is_timely) {
   return result;
 }
 
-std::optional<Receiver::Step> Receiver::step_overdue(const Candidate& candidate, bool may_wait) {
-  for (auto overdue = overdue_.begin(); overdue != overdue_.end(); ++overdue) {
-    const Match match = overdue->recognise(candidate);
-    if (match.kind == Match::Kind::partial && may_wait) return Step{0, Pending::late};
-    if (match.kind != Match::Kind::reply) continue;
-    const Step result = emit(Heard::Kind::late, candidate.bytes.first(match.length));
-    heard_.back().device = overdue->device;
-    heard_.back().asked = overdue->asked;
-    overdue_.erase(overdue);
-    return result;
-  }
-  return std::nullopt;
+// Bytes that fit the exchange on the wire are its reply only if no earlier frame can have caused them.
+Receiver::Step Receiver::weigh_reply(const Candidate& candidate, std::size_t length) {
+  const Match rival = follows_ ? Match{} : late_.contest(candidate, station_, exchange_);
+  if (rival.kind == Match::Kind::partial) return {0, Pending::reply};
+  if (rival.kind != Match::Kind::reply) return accept(candidate.bytes.first(length));
+  return emit_late(candidate.bytes.first(std::max(length, rival.length)), true);
+}
+
+Receiver::Step Receiver::emit_late(ByteView reply, bool fits_awaited) {
+  const Step result = emit(Heard::Kind::late, reply);
+  heard_.back().late = late_.account(reply, last_byte_, fits_awaited ? std::optional{station_} : std::nullopt);
+  heard_.back().fits_awaited = fits_awaited;
+  trailer_due_ = trailer_;
+  return result;
 }
 
 Receiver::Step Receiver::accept(ByteView reply) {

@@ -5,6 +5,8 @@
 
 #include "drivers/driver.h"
 #include "line/echo.h"
+#include "line/job.h"
+#include "line/late_replies.h"
 
 namespace rtugate {
 
@@ -17,18 +19,19 @@ struct Heard {
   Time at;
   /// For a foreign frame, the address in it.
   int sender = -1;
-  /// For a late reply, whose it is and when its request ended.
-  std::size_t device = 0;
-  Time asked;
+  /// For a late reply: whose it is, and whether it would also do for the exchange on the wire.
+  LateReplies::Late late;
+  bool fits_awaited = false;
 };
 
 /// Sorts every byte that comes in. A frame may start at any byte; the earliest that still might is waited for.
 class Receiver {
  public:
-  explicit Receiver(bool echo, Duration byte_timeout) : echo_(echo), byte_timeout_(byte_timeout) {}
+  Receiver(LateReplies& late, bool echo, Duration byte_timeout)
+      : late_(late), echo_(echo), byte_timeout_(byte_timeout) {}
 
   /// Nothing that came before is taken for the reply to this exchange.
-  void await(const Exchange& exchange, Duration byte_timeout, Time reply_possible_from);
+  void await(const Job& job, Time reply_possible_from);
   /// Takes every frame of a talker.
   void follow(Recogniser recogniser, Duration byte_timeout);
 
@@ -37,8 +40,8 @@ class Receiver {
   bool is_reply_under_way() const { return awaited_ && pending_ == Pending::reply && timely_ > 0; }
   void stop_awaiting();
 
-  /// Keeps looking for the reply to a frame that ended at `asked`, only to recognise it as late.
-  void expect_late(std::size_t device, Recogniser recogniser, Time asked, Time until);
+  /// Call when a frame has become outstanding, since its reply may have begun.
+  void look_again() { scan(false); }
   /// Sending now would run into a late reply that has paused between two bursts.
   bool is_late_reply_under_way() const { return pending_ == Pending::late && buffer_.size() > 1; }
 
@@ -53,11 +56,6 @@ class Receiver {
 
  private:
   enum class Pending { nothing, reply, late, other };
-  struct Overdue {
-    std::size_t device = 0;
-    Recogniser recognise;
-    Time asked, until;
-  };
   struct Step {
     std::size_t used = 0;
     Pending pending = Pending::nothing;
@@ -65,18 +63,21 @@ class Receiver {
 
   void scan(bool silent);
   Step step(const Candidate& candidate, bool is_timely);
-  std::optional<Step> step_overdue(const Candidate& candidate, bool may_wait);
+  Step weigh_reply(const Candidate& candidate, std::size_t length);
+  Step emit_late(ByteView reply, bool fits_awaited);
   Step accept(ByteView reply);
   Step emit(Heard::Kind kind, ByteView bytes);
 
+  LateReplies& late_;
   EchoWatch echo_;
   Duration byte_timeout_;
   Recogniser awaited_;
+  std::size_t station_ = 0;
+  ExchangeId exchange_;
   bool follows_ = false;
   bool out_of_time_ = false;
   bool clean_ = true;
   Bytes trailer_, trailer_due_;
-  std::vector<Overdue> overdue_;
 
   Bytes buffer_;
   std::optional<std::uint8_t> previous_;

@@ -50,6 +50,11 @@ void LineRunner::stop(bool settle) {
   doorbell_.ring();
 }
 
+void LineRunner::take_over_from(const LineRunner& predecessor) {
+  const std::scoped_lock lock{mutex_, predecessor.mutex_};
+  line_.inherit_doubt(predecessor.line_.instruments_in_doubt());
+}
+
 std::vector<Answer> LineRunner::submit(Request request) {
   const std::scoped_lock lock{mutex_};
   const Time now = Clock::now();

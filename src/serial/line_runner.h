@@ -34,6 +34,9 @@ class LineRunner : public LineLink {
   void stop(bool settle);
   bool has_finished() const { return finished_; }
 
+  /// Call before `start` frees the port, with a line that has finished on it.
+  void take_over_from(const LineRunner& predecessor);
+
   const LineSetup& setup() const override { return line_.setup(); }
   const PortSetup& port_setup() const { return port_setup_; }
   std::vector<Answer> submit(Request request) override;

@@ -31,8 +31,11 @@ TEST(Taie, AWriteTakesSilenceOkOrAFrameAndIsReadBack) {
     const auto asked = line.ask(Unit{1}, "06 0000 03E8");
     line.expect_sent(hex("57 01 0000 03E8 43"));
     line.device_sends(hex(reply), {.burst = 1});
-    line.expect_sent(hex("52 01 0000 0000 53"));
-    line.device_sends(hex("07 4D 01 0000 03E8 39"));
+    // After silence, the first frame may be a late reply to the write.
+    for (int reads = *reply == '\0' ? 2 : 1; reads > 0; --reads) {
+      line.expect_sent(hex("52 01 0000 0000 53"));
+      line.device_sends(hex("07 4D 01 0000 03E8 39"));
+    }
     EXPECT_EQ(asked.answer(), hex("06 0000 03E8")) << reply;
   }
 }
@@ -41,7 +44,8 @@ TEST(Taie, ALateReplyToTheWriteDoesNotPassForTheReadingBack) {
   FakeLine line{device_line("protocol: taie, options: {write: ram}")};
   const auto asked = line.ask(Unit{1}, "10 0000 0002 04 0064 0001");
   line.expect_sent(hex("4D 01 0000 0064 B2"));
-  line.device_sends(hex("07 4D 01 0000 0064 B2"), {.after = 150ms});
+  line.expect_sent(hex("52 01 0000 0000 53"));
+  line.device_sends(hex("07 4D 01 0000 0064 B2"), {.after = 50ms});
   line.expect_sent(hex("52 01 0000 0000 53"));
   line.device_sends(hex("07 4D 01 0000 0001 4F"));
   EXPECT_EQ(asked.answer(), hex("90 04"));

@@ -238,6 +238,25 @@ TEST_F(InMemory, APollThatFailsInTheSameMomentAsAWriteDoesNotCountAsReadingAfres
   EXPECT_EQ(ask("03 0000 0001"), hex("83 0B"));
 }
 
+TEST_F(InMemory, APollThatBeganBeforeAWriteDoesNotFillABlockThatHadNoValueWhileAReadWaits) {
+  start("{at: 0, unit: 10, address: 0, count: 8, poll: 1s}, {at: 8, unit: 10, address: 11, poll: 60s}");
+  pass(500ms);
+  for (int step = 1; step <= 9; ++step) {
+    const auto indicator = line->instruments.extract(10).mapped();
+    ask("06 0000 0000", 10);
+    ASSERT_EQ(ask("03 0000 0001"), hex("83 0B"));
+    pass(1s - now.time_since_epoch() % 1s + 900ms);
+    line->instruments[10] = indicator;
+    pass(100ms + step * 30ms);
+    const std::string value = "0" + std::to_string(step);
+    send(10, "06 0000 00" + value);
+    send(100, "03 0000 0009");
+    ASSERT_EQ(next_answer(), hex("06 0000 00" + value));
+    EXPECT_THAT(to_hex(next_answer()), testing::AnyOf("83 0B", testing::StartsWith("03 12 00 " + value)));
+    pass(1s);
+  }
+}
+
 TEST_F(InMemory, AWriteThatWasNeverSentPutsNothingOutOfDate) {
   start("{at: 0, unit: 10, point: value, poll: 1min}");
   pass(100ms);
@@ -289,7 +308,7 @@ TEST_F(InMemory, ADeviceWithPollLearnsWhatIsAskedAndForgetsItAgain) {
   line->instruments.erase(1);
   pass(301ms);
   EXPECT_EQ(ask("03 0005 0001", 1), hex("83 0B"));
-  pass(62s);
+  pass(62s + 2min);  // Probes go on for two minutes after the last poll.
   frames();
   pass(5s);
   EXPECT_THAT(frames(), IsEmpty());

@@ -21,8 +21,10 @@ std::vector<Adu> requests_in(TcpFraming framing, const std::vector<ByteView>& pi
 
 std::vector<Bytes> replies_in(const std::string& protocol, const Pdu& request, const std::vector<ByteView>& pieces) {
   const auto driver = make_driver({.address = Address{1}, .protocol = protocol});
-  Receiver receiver{false, 50ms};
-  receiver.await(driver->plan(request).exchanges[0], 50ms, kLongAgo);
+  LateReplies late{{"device"}};
+  Receiver receiver{late, false, 50ms};
+  const Timing timing{.byte_timeout = 50ms};
+  receiver.await({.timing = &timing, .plan = driver->plan(request)}, kLongAgo);
   for (const ByteView piece : pieces) receiver.hear(piece, Time{});
   receiver.tick(Time{} + 50ms);
   std::vector<Bytes> replies;

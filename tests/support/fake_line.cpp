@@ -22,6 +22,7 @@ FakeLine::Asked FakeLine::ask(Unit unit, const Pdu& pdu, const Asking& how) {
                 .priority = how.priority,
                 .device = index_of(unit),
                 .pdu = pdu,
+                .always_send = how.always_send,
                 .start_by = now_ + how.max_wait},
                now_);
   collect();
@@ -79,17 +80,21 @@ DeviceStatus FakeLine::device(Unit unit) const {
 
 void FakeLine::run_until(Time limit, const std::function<bool()>& done) {
   while (!done()) {
+    while (!arrivals_.empty() && arrivals_.begin()->first <= now_)
+      line_.hear(arrivals_.extract(arrivals_.begin()).mapped(), now_);
     if (auto transmission = line_.advance(now_)) {
       last_ = {transmission->frame, now_, now_ - wire_free_, transmission->serial};
-      sent_.push_back(last_);
       wire_free_ = now_ + last_.serial.wire_time(last_.bytes.size());
       line_.sent(wire_free_);
+      if (!devices_) sent_.push_back(last_);
+      if (const auto reply = devices_ ? devices_(last_) : std::nullopt)
+        arrivals_.emplace(wire_free_ + reply->after + last_.serial.wire_time(reply->bytes.size()), reply->bytes);
     }
     collect();
     if (done() || now_ >= limit) return;
     const Time wake = line_.next_wake(now_);
     if (wake <= now_) throw std::logic_error("the line would spin");
-    now_ = std::min(wake, limit);
+    now_ = std::min({wake, limit, arrivals_.empty() ? kNever : arrivals_.begin()->first});
   }
 }
 

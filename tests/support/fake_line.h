@@ -15,6 +15,7 @@ class FakeLine {
     int client = 1;
     Priority priority = Priority::normal;
     Duration max_wait = 60s;
+    bool always_send = false;
   };
   struct Sending {
     /// From the end of what was last on the wire to the first bit.
@@ -62,9 +63,19 @@ class FakeLine {
   /// Expects one text frame and replies with another.
   void exchange(std::string_view request, std::string_view reply);
 
+  /// What a device does with a frame that is sent at that time: its reply, if any, and when that begins.
+  struct Reply {
+    Bytes bytes;
+    Duration after = 3ms;
+  };
+  using Devices = std::function<std::optional<Reply>(const Frame&)>;
+  /// From now on frames are answered by `devices`, and are not kept for `next_frame`.
+  void attach(Devices devices) { devices_ = std::move(devices); }
+
   void pass(Duration time) {
     run_until(now_ + time, [] { return false; });
   }
+  void run_until(Time limit, const std::function<bool()>& done);
   Time now() const { return now_; }
   Line& logic() { return line_; }
   DeviceStatus device(Unit unit) const;
@@ -72,7 +83,6 @@ class FakeLine {
 
  private:
   std::size_t index_of(Unit unit) const;
-  void run_until(Time limit, const std::function<bool()>& done);
   void collect();
 
   Line line_;
@@ -80,6 +90,8 @@ class FakeLine {
   Time wire_free_ = now_;
   Frame last_;
   std::deque<Frame> sent_;
+  Devices devices_;
+  std::multimap<Time, Bytes> arrivals_;
   std::map<Ticket, Pdu> answers_;
   std::uint64_t tickets_ = 0;
   std::string log_;

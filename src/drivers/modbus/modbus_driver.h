@@ -14,7 +14,6 @@ Dialect dialect_of(const Device& device);
 Exchange rtu_exchange(const Dialect& dialect, ByteView request);
 
 /// A write to every device that speaks `protocol`, answered as one of them would.
-Plan broadcast_plan(std::string_view protocol, ByteView request, Duration delay,
-                    CrcOrder crc_order = CrcOrder::low_first);
+Plan broadcast_plan(std::string_view protocol, ByteView request, Duration delay, CrcOrder crc_order);
 
 }  // namespace rtugate

@@ -1,0 +1,167 @@
+#include "line/exchanger.h"
+
+#include <algorithm>
+
+namespace rtugate {
+namespace {
+
+// By then every adapter has handed over the start of a reply, and one that has begun may finish.
+constexpr std::size_t kLongestBurst = 64;
+constexpr std::size_t kStraysKept = 16;
+// Fewer are the glitch of a transceiver that lets go of the line, and hide no reply.
+constexpr std::size_t kStraysThatDisturb = 3;
+
+Outcome evidence_in(const Heard& heard) {
+  if (heard.kind == Heard::Kind::mismatch) return Outcome::mismatched;
+  if (heard.kind == Heard::Kind::foreign) return Outcome::foreign;
+  return heard.kind == Heard::Kind::stray ? Outcome::garbled : Outcome::silent;
+}
+
+}  // namespace
+
+void Exchanger::begin(JobPtr job, bool takes_wire_time, Time now) {
+  const Duration there_and_back = job->serial->wire_time(2 * job->exchange().frame.size() - 1);
+  receiver_.await(*job, takes_wire_time ? now + there_and_back : kLongAgo);
+  sort_heard();
+  flight_ = Flight{std::move(job), now};
+}
+
+void Exchanger::sent(Time last_bit) {
+  Flight& flight = flight_.value();
+  const Job& job = *flight.job;
+  const Exchange& exchange = job.exchange();
+  flight.last_bit = last_bit;
+  if (exchange.expect == Exchange::Expect::nothing) {
+    late_.add_silent_work(job.device != nullptr ? std::optional{job.station} : std::nullopt);
+    flight.deadline = flight.gives_up = last_bit + job.timing->byte_timeout;
+    return;
+  }
+  // A UART or a USB adapter may hand over nothing until the whole reply has come.
+  const std::size_t size = std::max<std::size_t>(exchange.reply_size, 1);
+  flight.deadline = flight.gives_up = last_bit + job.timing->response_timeout + job.timing->response_delay +
+                                      exchange.response_delay + job.serial->wire_time(size);
+  if (!job.short_wait) return;
+  flight.gives_up =
+      std::min(flight.deadline, last_bit + *job.short_wait + job.serial->wire_time(std::min(size, kLongestBurst)));
+}
+
+void Exchanger::hear(ByteView bytes, Time now) {
+  receiver_.hear(bytes, now);
+  sort_heard();
+}
+
+void Exchanger::advance(Time now) {
+  receiver_.tick(now);
+  sort_heard();
+  if (!flight_) return;
+  if (flight_->job->exchange().expect == Exchange::Expect::nothing) {
+    if (now >= (echo().is_due() ? flight_->gives_up : flight_->last_bit)) end(Ending::Kind::sent);
+    return;
+  }
+  if (now < flight_->gives_up) return;
+  receiver_.time_is_up();
+  sort_heard();
+  if (flight_ && !receiver_.is_reply_under_way()) end_without_reply(now);
+}
+
+Time Exchanger::next_wake(Time now) const {
+  const Time tick = receiver_.next_tick();
+  if (!flight_) return tick;
+  if (flight_->job->exchange().expect == Exchange::Expect::nothing && !echo().is_due())
+    return std::min(tick, flight_->last_bit);
+  return now >= flight_->gives_up && receiver_.is_reply_under_way() ? tick : std::min(tick, flight_->gives_up);
+}
+
+void Exchanger::abort(Time now) {
+  if (flight_) {
+    if (flight_->last_bit == kNever) sent(now + flight_->job->serial->wire_time(flight_->job->exchange().frame.size()));
+    // The adapter may be back before the reply is.
+    if (flight_->job->exchange().expect != Exchange::Expect::nothing) leave_outstanding();
+    end(Ending::Kind::unanswered);
+  }
+  receiver_.reset();
+}
+
+void Exchanger::sort_heard() {
+  for (const Heard& heard : receiver_.take()) {
+    listener_(heard, job());
+    strays_in_a_row_ = heard.kind == Heard::Kind::stray ? strays_in_a_row_ + heard.bytes.size() : 0;
+    if (strays_in_a_row_ >= kStraysThatDisturb) late_.disturbed(heard.at);
+    if (flight_) weigh(heard);
+  }
+  // A read can be asked again. Anything else waits on, since its own reply may follow.
+  if (flight_ && flight_->had_doubtful_reply && flight_->job->is_repeatable() && !receiver_.is_reply_under_way()) {
+    leave_outstanding();
+    end(Ending::Kind::doubtful);
+  }
+}
+
+void Exchanger::weigh(const Heard& heard) {
+  if (heard.kind == Heard::Kind::reply) return end_with_reply(heard);
+  Flight& flight = flight_.value();
+  flight.evidence = std::max(flight.evidence, evidence_in(heard));
+  flight.had_doubtful_reply |= heard.fits_awaited;
+  if (heard.kind == Heard::Kind::mismatch) flight.misfit = heard.at;
+  if (heard.kind == Heard::Kind::stray && flight.strays.size() < kStraysKept && !echo().may_be_damaged())
+    append(flight.strays, heard.bytes);
+}
+
+void Exchanger::end_with_reply(const Heard& reply) {
+  const Flight& flight = flight_.value();
+  const Duration response_time = reply.at - flight.last_bit - flight.job->serial->wire_time(reply.bytes.size());
+  std::optional<Duration> took;
+  if (late_.of(flight.job->station).is_clear()) {
+    late_.answered_in_time(flight.job->station);
+  } else {
+    // It may be the reply to an earlier try, with this try's own still to come.
+    took = leave_outstanding().account(reply.bytes, reply.at, true).took;
+  }
+  Ending& ending = end(Ending::Kind::replied);
+  ending.reply = reply.bytes;
+  ending.response_time = response_time;
+  ending.took = took;
+}
+
+void Exchanger::end_without_reply(Time now) {
+  const Flight& flight = flight_.value();
+  const Job& job = *flight.job;
+  // A late reply that ran into the frame would have made the device miss it.
+  if (job.allowance == Allowance::ordinary && job.exchange().expect == Exchange::Expect::reply) late_.disturbed(now);
+  Backlog& backlog = leave_outstanding();
+  if (flight.misfit != kLongAgo) {
+    backlog.heard_misfit(flight.misfit);
+  } else if (!flight.had_doubtful_reply) {
+    backlog.went_unanswered();
+    backlog.account_damaged(flight.strays, now);
+  }
+  end(flight.had_doubtful_reply ? Ending::Kind::doubtful : Ending::Kind::unanswered);
+  receiver_.look_again();
+  sort_heard();
+}
+
+Backlog& Exchanger::leave_outstanding() {
+  const Flight& flight = flight_.value();
+  const Job& job = *flight.job;
+  const Exchange& exchange = job.exchange();
+  Backlog& backlog = late_.open(job.station);
+  const Timing& timing = *job.timing;
+  backlog.add({job.exchange_id(), exchange.frame, exchange.reply_start, exchange.recognise, flight.last_bit,
+               flight.deadline, job.is_repeatable(), exchange.expect == Exchange::Expect::maybe_reply, job.is_proven,
+               std::max({timing.frame_gap, timing.pause_after, exchange.pause_after, timing.min_interval}) +
+                   (flight.last_bit - flight.began)});
+  return backlog;
+}
+
+Exchanger::Ending& Exchanger::end(Ending::Kind kind) {
+  Flight& flight = flight_.value();
+  ending_ = Ending{.kind = kind,
+                   .job = std::move(flight.job),
+                   .evidence = flight.evidence,
+                   .began = flight.began,
+                   .deadline = flight.deadline};
+  flight_.reset();
+  receiver_.stop_awaiting();
+  return *ending_;
+}
+
+}  // namespace rtugate

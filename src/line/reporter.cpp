@@ -1,0 +1,68 @@
+#include "line/reporter.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "line/diagnosis.h"
+
+namespace rtugate {
+
+void Reporter::port_opened(Time now) {
+  if (is_port_missing()) notices_.add(Notice::Level::info, "the port is open again", now);
+  status_.port_open = true;
+  status_.port_error.clear();
+}
+
+void Reporter::port_lost(const std::string& reason, Time now) {
+  if (reason != status_.port_error) notices_.add(Notice::Level::error, reason, now);
+  if (status_.port_open) ++counters().port_losses;
+  status_.port_error = reason;
+  status_.port_open = status_.jammed = status_.unannounced_echo = status_.missing_echo = told_of_echo_ = false;
+}
+
+void Reporter::jammed(Time now) {
+  ++counters().jams;
+  if (!std::exchange(status_.jammed, true)) notices_.add(Notice::Level::error, jam_diagnosis().text, now);
+}
+
+void Reporter::frame_sent(const Job& job, Time began, Duration gap, Time last_bit) {
+  if (std::exchange(status_.jammed, false)) notices_.add(Notice::Level::info, "the line falls silent again", began);
+  ++counters().frames_sent;
+  if (job.device == nullptr) ++counters().broadcasts;
+  shown_until_ = last_bit;
+  if (sink_) sink_({std::nullopt, began, gap, job.exchange().frame, job.device, job.request.client_name});
+}
+
+void Reporter::heard(const Heard& heard, const Device* device, const Job* job) {
+  if (heard.kind == Heard::Kind::echo) ++counters().echoes;
+  if (heard.kind == Heard::Kind::stray) counters().stray_bytes += heard.bytes.size();
+  if (heard.kind == Heard::Kind::foreign) ++counters().foreign_frames;
+  if (heard.kind == Heard::Kind::other_master) {
+    ++counters().other_master_frames;
+    if (heard.at > std::exchange(counters().last_other_master, heard.at) + 10min)
+      notices_.add(Notice::Level::warning, second_master_diagnosis().text, heard.at);
+  }
+  if (!sink_) return;
+  const Time began = heard.at - (device != nullptr ? device->serial : setup_.serial).wire_time(heard.bytes.size());
+  const Duration gap = std::max<Duration>(began - shown_until_, 0ms);
+  shown_until_ = std::max(shown_until_, heard.at);
+  const bool is_for_job = job != nullptr && job->device != nullptr && heard.kind != Heard::Kind::late;
+  sink_({heard.kind, heard.at, gap, heard.bytes, device, is_for_job ? job->request.client_name : nullptr});
+}
+
+void Reporter::check_echo(const EchoWatch& echo, Time now) {
+  status_.unannounced_echo = echo.is_unannounced();
+  status_.missing_echo = echo.is_missing();
+  if ((!echo.is_unannounced() && !echo.is_missing()) || std::exchange(told_of_echo_, true)) return;
+  notices_.add(Notice::Level::warning,
+               (echo.is_missing() ? missing_echo_diagnosis() : unannounced_echo_diagnosis()).text, now);
+}
+
+void Reporter::state_changed(const Device& device, DeviceState state, const DeviceCounters& counters, Time now) {
+  if (state == DeviceState::online) return notices_.add(Notice::Level::info, device.label() + " is online", now);
+  notices_.add(Notice::Level::warning,
+               fmt::format("{} is offline. {}", device.label(), diagnose(device, state, counters).text), now);
+}
+
+}  // namespace rtugate

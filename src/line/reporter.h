@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "line/counters.h"
+#include "line/job.h"
+#include "line/notices.h"
+#include "line/setup.h"
+#include "line/traffic.h"
+
+namespace rtugate {
+
+/// Tells what happens on a line: to the counters, the log and whoever watches the traffic.
+class Reporter {
+ public:
+  Reporter(const LineSetup& setup, TrafficSink sink) : setup_(setup), sink_(std::move(sink)) {}
+
+  void port_opened(Time now);
+  void port_lost(const std::string& reason, Time now);
+  void jammed(Time now);
+  void frame_sent(const Job& job, Time began, Duration gap, Time last_bit);
+  /// `device` is whom it concerns, and `job` the one on the wire. Either may be null.
+  void heard(const Heard& heard, const Device* device, const Job* job);
+  void check_echo(const EchoWatch& echo, Time now);
+  void state_changed(const Device& device, DeviceState state, const DeviceCounters& counters, Time now);
+
+  LineCounters& counters() { return status_.counters; }
+  /// Without the queue and the devices.
+  const LineStatus& status() const { return status_; }
+  /// False until the first attempt to open it has failed.
+  bool is_port_missing() const { return !status_.port_error.empty(); }
+  std::vector<Notice> take_notices() { return notices_.take(); }
+
+ private:
+  const LineSetup& setup_;
+  TrafficSink sink_;
+  LineStatus status_;
+  Notices notices_;
+  bool told_of_echo_ = false;
+  Time shown_until_ = kLongAgo;
+};
+
+}  // namespace rtugate
