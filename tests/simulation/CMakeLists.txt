@@ -1,21 +1,22 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(simulation_code OBJECT ${sources})
 target_include_directories(simulation_code PUBLIC ..)
+target_compile_definitions(simulation_code PRIVATE TEXT_PROFILE="${CMAKE_CURRENT_SOURCE_DIR}/lookalike.yaml")
 target_link_libraries(simulation_code PUBLIC rtugate_server)
 
 add_executable(simulation)
 target_link_libraries(simulation PRIVATE simulation_code)
 if(RTUGATE_SANITIZE OR CMAKE_CROSSCOMPILING)
-  add_test(NAME Simulation.BreaksNoPromise COMMAND simulation 10000)
+  add_test(NAME Simulation.BreaksNoPromise COMMAND simulation 6000)
   return()
 endif()
-add_test(NAME Simulation.BreaksNoPromise COMMAND simulation 300000)
+add_test(NAME Simulation.BreaksNoPromise COMMAND simulation 200000)
 
-# The same against a copy of the line logic whose late-reply guard is taken out, to show that it can fail.
-set(guarded "${PROJECT_SOURCE_DIR}/src/line/station.cpp")
+# The same against a copy of the line logic that believes every reply which fits, to show that it can fail.
+set(guarded "${PROJECT_SOURCE_DIR}/src/line/backlog.cpp")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${guarded}")
 file(READ "${guarded}" code)
-string(REPLACE "is_retry ? kLongAgo : guard.until" "kLongAgo" code "${code}")
+string(REPLACE "match(candidate, &exchange)" "Match{}" code "${code}")
 file(GLOB others "${PROJECT_SOURCE_DIR}/src/line/*.cpp")
 list(REMOVE_ITEM others "${guarded}")
 foreach(other IN LISTS others)

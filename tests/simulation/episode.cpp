@@ -11,23 +11,37 @@
 namespace rtugate::simulation {
 namespace {
 
-constexpr int kRequestsPerEpisode = 2000;
+// An episode has rounds: requests amid faults, a wait for the last fault to end, and a calm stretch.
+constexpr int kRounds = 2;
+constexpr int kRequestsAmidFaults = 750;
+constexpr int kRequestsInCalm = 200;
+// Once all faults have ended, a device that a client keeps asking gives a value within this, plus `max_wait`.
+constexpr Duration kServedWithin = 60s;
+// How long a try may wait for a doubt about late replies to end.
+constexpr int kTimeoutsInDoubt = 20;
+// A device that slept through a frame has not "been answering" for this long.
+constexpr Duration kSleepRemembered = 15s;
 constexpr int kAlias = 200;
 constexpr int kMostInFlight = 4;
 // Device A has its holding registers 0 to 3 at 10 × A in it, and its input registers at 10 × A + 4.
 constexpr int kVirtual = 100;
+
+std::string random_protocol(Dice& dice) {
+  if (dice.percent(15))
+    return fmt::format("profile: '{}', options: {{sender: {}}}", TEXT_PROFILE, dice.percent(30) ? "unnamed" : "named");
+  return dice.percent(25) ? "protocol: modbus-ascii" : "protocol: modbus-rtu";
+}
 
 std::string random_configuration(Dice& dice, int devices, bool announces_echo) {
   Strings entries;
   Strings blocks;
   for (int address = 1; address <= devices; ++address) {
     const std::string keys = fmt::format(
-        "address: {}, protocol: {}, response_timeout: {}ms, retries: {}, frame_gap: {}char, pause_after: {}ms, "
+        "address: {}, {}, response_timeout: {}ms, retries: {}, frame_gap: {}char, pause_after: {}ms, "
         "min_interval: {}ms, "
         "max_age: {}ms, share_reads: {}, byte_timeout: 60ms",
-        address, dice.percent(25) ? "modbus-ascii" : "modbus-rtu", dice.one_of({30, 100}), dice.between(0, 2),
-        dice.one_of({4, 4, 30}), dice.one_of({0, 0, 9}), dice.one_of({0, 0, 0, 40}), dice.one_of({0, 0, 200}),
-        dice.percent(80));
+        address, random_protocol(dice), dice.one_of({30, 100}), dice.between(0, 2), dice.one_of({4, 4, 30}),
+        dice.one_of({0, 0, 9}), dice.one_of({0, 0, 0, 40}), dice.one_of({0, 0, 200}), dice.percent(80));
     entries.push_back(fmt::format("{{unit: {}, {}, {}}}", address, keys, dice.percent(15) ? "poll: 150ms" : ""));
     for (int part = 0; part < 4; ++part) {
       blocks.push_back(fmt::format("{{at: {}, unit: {}, table: {}, address: {}, count: 2, poll: {}ms, writable: {}}}",
@@ -51,7 +65,10 @@ struct Question {
   Time asked;
   /// By address: the values may be no older, because of writes that were confirmed before.
   std::map<int, Time> not_before;
-  int frames_before = 0;
+  Ledger::WriteRecord* write = nullptr;
+  /// Since when it has been its client's oldest, and how many prompt answers its device had given by then.
+  Time oldest_since;
+  int answers_before = 0;
 };
 
 struct Client {
@@ -63,11 +80,24 @@ struct Client {
   std::size_t depth = 1;
   Duration rest{};
   Time next = kLongAgo;
+  /// A write that it is about to make once more.
+  std::optional<Question> again;
+  /// If not 0, it does nothing but ask this device in calm stretches, until it gets a value.
+  int watches = 0;
 };
+
+enum class Phase { faults, settling, calm, over };
+
+void note_violation(const Violation& violation, std::uint64_t seed, Totals& totals) {
+  const std::string text = violation.what();
+  std::vector<std::uint64_t>& seeds = totals.violations[text.substr(0, text.find(" ("))];
+  if (seeds.empty() || seeds.back() != seed) seeds.push_back(seed);
+}
 
 class Episode {
  public:
-  Episode(std::uint64_t seed, Totals& totals) : dice_(seed), totals_(totals), devices_(dice_.between(1, 5)) {
+  Episode(std::uint64_t seed, bool goes_on, Totals& totals)
+      : seed_(seed), goes_on_(goes_on), dice_(seed), totals_(totals), devices_(dice_.between(1, 5)) {
     const bool echoes = dice_.percent(30);
     Problems problems;
     const auto config =
@@ -79,13 +109,19 @@ class Episode {
     router_.deliver_to([this](ClientId id, Ticket ticket, Pdu pdu) {
       if (clients_.contains(id)) clients_.at(id).session.answer(ticket, std::move(pdu), now_);
     });
+    for (int address = 1; address <= devices_; ++address) connect(address);
     for (int n = dice_.between(1, 6); n > 0; --n) connect();
   }
+
+  Episode(const Episode&) = delete;
+  Episode& operator=(const Episode&) = delete;
+  ~Episode() { totals_.frames += wire_->status().counters.frames_sent; }
 
   void run() {
     for (int steps_in_place = 0; steps_in_place < 1000;) {
       if (now_ >= next_poll_) router_.poll();
       router_.take(wire_->step());
+      follow_phases();
       Time next = kNever;
       bool is_open = false;
       for (auto& [id, client] : clients_) {
@@ -100,7 +136,7 @@ class Episode {
         reconnect();
         continue;
       }
-      if (next == kNever && !is_open) return finish();
+      if (phase_ == Phase::over && !is_open) return finish();
       next = std::max(std::min({next, next_poll_, wire_->next_event()}), now_);
       steps_in_place = next == now_ ? steps_in_place + 1 : 0;
       now_ = next;
@@ -109,18 +145,42 @@ class Episode {
   }
 
  private:
-  void connect() {
+  void follow_phases() {
+    if (ledger_.is_running_out()) {
+      phase_ = Phase::over;
+    } else if (phase_ == Phase::faults && asked_in_phase_ >= kRequestsAmidFaults) {
+      enter(Phase::settling);
+    } else if (phase_ == Phase::settling && wire_->is_healthy()) {
+      enter(Phase::calm);
+    } else if (phase_ == Phase::calm && std::cmp_less(served_.size(), devices_)) {
+      if (now_ - phase_began_ > kServedWithin + config_->max_wait)
+        throw Violation{"a living device was not served in time"};
+    } else if (phase_ == Phase::calm && asked_in_phase_ >= kRequestsInCalm) {
+      enter(++rounds_ < kRounds ? Phase::faults : Phase::over);
+    }
+  }
+
+  void enter(Phase phase) {
+    phase_ = phase;
+    phase_began_ = now_;
+    asked_in_phase_ = 0;
+    served_.clear();
+    wire_->set_calm(phase != Phase::faults);
+  }
+
+  void connect(int watches = 0) {
     const ClientId id{++connections_};
     const Access access{.priority = dice_.percent(25) ? Priority::high : Priority::normal};
     clients_.emplace(id, Client{.session = {router_, {.client = id, .access = access}, TcpFraming::modbus_tcp},
                                 .depth = static_cast<std::size_t>(dice_.one_of({1, 1, kMostInFlight})),
-                                .rest = dice_.one_of({2, 20, 300}) * 1ms});
+                                .rest = dice_.one_of({2, 20, 300}) * 1ms,
+                                .watches = watches});
   }
 
   void reconnect() {
-    const auto gone = std::next(clients_.begin(), dice_.between(0, static_cast<int>(clients_.size()) - 1));
+    const auto gone = std::next(clients_.begin(), dice_.between(devices_, static_cast<int>(clients_.size()) - 1));
     for (const Question& question : gone->second.open) {
-      if (const auto write = parse_write(question.adu.pdu)) ledger_.write(write->values[0]).is_forbidden = true;
+      if (question.write != nullptr) question.write->is_forbidden = true;
       ++totals_.abandoned;
     }
     router_.cancel(clients_.extract(gone).key());
@@ -128,23 +188,25 @@ class Episode {
   }
 
   void finish() {
-    if (std::cmp_greater(wire_->status().waiting, 1 + devices_)) throw Violation{"requests were left in the queue"};
-    totals_.frames += wire_->status().counters.frames_sent;
+    // Polls may be waiting, and for each device a frame of the gateway's own.
+    if (std::cmp_greater(wire_->status().waiting, 1 + 2 * devices_)) throw Violation{"requests were left in the queue"};
   }
 
   bool may_ask(const Client& client) const {
-    return asked_ < kRequestsPerEpisode && !ledger_.is_running_out() && client.open.size() < client.depth;
+    if (client.watches != 0) return phase_ == Phase::calm && client.open.empty() && !served_.contains(client.watches);
+    return phase_ != Phase::over && client.open.size() < client.depth;
   }
 
   Question random_question() {
-    Question question{.address = dice_.between(1, devices_), .asked = now_, .not_before = confirmed_};
+    Question question{.address = dice_.between(1, devices_)};
     const bool is_write = dice_.percent(20);
     const bool is_virtual = !config_->virtual_units.empty() && dice_.percent(40);
     Range& range = question.range;
     range = is_write
                 ? Range{Table::holding, dice_.between(0, 3), 1}
                 : Range{dice_.percent(50) ? Table::holding : Table::input, dice_.between(0, 2), dice_.between(1, 2)};
-    if (!is_write && !is_virtual && dice_.percent(3)) range.first = dice_.one_of({50, 100});
+    if (!is_write && !is_virtual && dice_.percent(3)) range.first = dice_.one_of({kRefusedRegister, kIgnoredRegister});
+    if (is_write && !is_virtual && dice_.percent(5)) range.first = kResetRegister;
     int unit = question.address == 1 && dice_.percent(30) ? kAlias : question.address;
     if (is_write && dice_.percent(3)) unit = 0;
     Range asked = range;
@@ -152,16 +214,42 @@ class Episode {
       unit = kVirtual;
       asked.first += 10 * question.address + (range.table == Table::input ? 4 : 0);
     }
-    question.adu = {static_cast<std::uint16_t>(++asked_), Unit{low_byte(unit)},
+    question.adu = {0, Unit{low_byte(unit)},
                     is_write ? write_request({asked, {ledger_.new_value()}}, dice_.percent(50)) : read_request(asked)};
-    question.frames_before = wire_->frames_to(question.address);
     return question;
+  }
+
+  Question next_question(Client& client) {
+    if (client.again) return *std::exchange(client.again, std::nullopt);
+    if (client.watches == 0) return random_question();
+    const Range range{Table::input, 0, 1};
+    return {.adu = {0, Unit{low_byte(client.watches)}, read_request(range)}, .address = client.watches, .range = range};
+  }
+
+  void mark_oldest(Question& question) const {
+    question.oldest_since = now_;
+    question.answers_before = wire_->instrument(question.address).prompt_answers();
+  }
+
+  // Clients slow down while they wait for a long fault to end, or it would use up most of the requests.
+  Duration rest_of(const Client& client) const {
+    if (client.watches != 0) return 500ms;
+    const bool is_waiting = phase_ == Phase::settling || (phase_ == Phase::calm && asked_in_phase_ > kRequestsInCalm);
+    return is_waiting ? std::max<Duration>(client.rest, std::min<Duration>((now_ - phase_began_) / 4, 5s))
+                      : client.rest;
   }
 
   bool ask(Client& client) {
     if (!may_ask(client) || now_ < client.next) return false;
-    const Adu adu = client.open.emplace_back(random_question()).adu;
-    client.next = now_ + dice_.up_to(client.rest);
+    Question& question = client.open.emplace_back(next_question(client));
+    question.adu.transaction = ++transactions_;
+    question.asked = now_;
+    question.not_before = confirmed_;
+    if (const auto write = parse_write(question.adu.pdu)) question.write = &ledger_.add_write(write->values[0]);
+    mark_oldest(question);
+    const Adu adu = question.adu;
+    client.next = now_ + dice_.up_to(rest_of(client));
+    ++asked_in_phase_;
     ++totals_.requests;
     Bytes bytes;
     append_adu(bytes, TcpFraming::modbus_tcp, adu);
@@ -180,35 +268,76 @@ class Episode {
         client.open.front().adu.unit != answer->unit) {
       throw Violation{"an answer came twice or out of order"};
     }
-    judge(client, client.open.front(), answer->pdu);
+    Question& question = client.open.front();
+    try {
+      judge(client, question, answer->pdu);
+      check_fairness(question);
+    } catch (const Violation& violation) {
+      if (!goes_on_) throw;
+      note_violation(violation, seed_, totals_);
+    }
+    // The same write again has the same confirmation.
+    if (question.write != nullptr && question.adu.unit != Unit{0} && dice_.percent(is_exception(answer->pdu) ? 50 : 10))
+      client.again = question;
+    if (client.watches != 0 && !is_exception(answer->pdu)) note_served(client.watches);
+    // Or refusals, which take no time, would use up most of the requests.
+    if (is_exception(answer->pdu) && !client.again && dice_.percent(70))
+      client.next = std::max(client.next, now_ + dice_.up_to(600ms));
     client.open.pop_front();
+    if (!client.open.empty()) mark_oldest(client.open.front());
     return true;
+  }
+
+  void note_served(int address) {
+    if (phase_ != Phase::calm) return;
+    served_[address] = now_;
+    ++totals_.returns;
+    if (now_ - phase_began_ <= totals_.slowest_return) return;
+    totals_.slowest_return = now_ - phase_began_;
+    totals_.slowest_return_seed = seed_;
+  }
+
+  // Two exchanges may take three tries each. A try may wait for a doubt to end, and for five turns of every client, of
+  // the polls and of the gateway's own frames.
+  void check_fairness(const Question& question) const {
+    constexpr int kTries = 2 * 3;
+    const Instrument& instrument = wire_->instrument(question.address);
+    const int overtaken = instrument.prompt_answers() - question.answers_before;
+    const Duration in_doubt = kTries * kTimeoutsInDoubt * instrument.device().timing.response_timeout;
+    if (question.adu.unit != Unit{0} && now_ - question.oldest_since > in_doubt &&
+        overtaken > kTries * 5 * (static_cast<int>(clients_.size()) - devices_ + 3)) {
+      throw Violation{"a request starved"};
+    }
+  }
+
+  bool has_been_answering(const Question& question) const {
+    const auto served = served_.find(question.address);
+    return served != served_.end() && served->second < question.asked &&
+           wire_->instrument(question.address).last_woken() < question.asked - kSleepRemembered;
   }
 
   void judge(Client& client, Question& question, const Pdu& answer) {
     const Pdu& request = question.adu.pdu;
-    // Each of its own earlier requests may take three tries, and each try may wait for five turns of every client.
-    const int overtaken = wire_->frames_to(question.address) - question.frames_before;
-    if (overtaken > kMostInFlight * 3 * 5 * (static_cast<int>(clients_.size()) + 1))
-      throw Violation{"a request starved"};
     if ((answer[0] & ~kExceptionFlag) != request[0]) throw Violation{"wrong answer: another function"};
     if (is_exception(answer)) ++totals_.exceptions;
-    if (const auto write = parse_write(request))
-      return judge_write(client, question, ledger_.write(write->values[0]), answer);
+    if (question.write != nullptr) return judge_write(client, question, *question.write, answer);
     if (!is_exception(answer)) return judge_read(client, question, answer);
     const Exception exception = exception_in(answer);
     if (exception != Exception::busy && exception != Exception::no_path && exception != Exception::no_reply &&
-        question.range.first != 50) {
+        question.range.first != kRefusedRegister) {
       throw Violation{"wrong answer: another request's exception"};
     }
   }
 
   void judge_write(Client& client, const Question& question, Ledger::WriteRecord& record, const Pdu& answer) {
     record.is_forbidden = true;
-    for (const auto& [address, time] : record.executed) client.own_writes[address] = time;
+    for (const auto& [address, time] : record.executed)
+      client.own_writes[address] = std::max(client.own_writes[address], time);
     if (is_exception(answer)) {
       if (exception_in(answer) != Exception::no_reply && record.frames > 0)
         throw Violation{"a write that was sent was called unsent"};
+      if (exception_in(answer) == Exception::no_reply && record.frames == 0 && has_been_answering(question))
+        throw Violation{"a write to a device that answers was not sent"};
       return;
     }
     const bool is_done = question.adu.unit == Unit{0} ? record.frames == 1 : !record.executed.empty();
@@ -247,6 +376,8 @@ class Episode {
   }
 
   Time now_ = Time{} + 1h;
+  std::uint64_t seed_;
+  bool goes_on_;
   Dice dice_;
   Totals& totals_;
   int devices_;
@@ -258,14 +389,24 @@ class Episode {
   std::map<ClientId, Client> clients_;
   std::map<int, Time> confirmed_;
   std::uint64_t connections_ = 0;
-  int asked_ = 0;
+  std::uint16_t transactions_ = 0;
+  Phase phase_ = Phase::faults;
+  Time phase_began_ = now_;
+  int asked_in_phase_ = 0;
+  int rounds_ = 0;
+  /// By address: when it gave its first value in this calm stretch.
+  std::map<int, Time> served_;
 };
 
 }  // namespace
 
-void run_episode(std::uint64_t seed, Totals& totals) {
+void run_episode(std::uint64_t seed, bool goes_on, Totals& totals) {
+  ++totals.episodes;
   try {
-    Episode{seed, totals}.run();
+    Episode{seed, goes_on, totals}.run();
+  } catch (const Violation& violation) {
+    if (!goes_on) throw;
+    note_violation(violation, seed, totals);
   } catch (const ChecksumFooled&) {
     ++totals.fooled;
   }

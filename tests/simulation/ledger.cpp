@@ -13,18 +13,19 @@ std::uint16_t Ledger::sample(int device, Table table, int address, Time now) {
   return value;
 }
 
-void Ledger::execute(int device, int address, std::uint16_t value, Time now) {
+void Ledger::execute(WriteRecord& write, int device, int address, std::uint16_t value, Time now) {
   holding_[{device, Table::holding, address}] = value;
-  writes_[value].executed[device] = now;
+  write.executed[device] = now;
 }
 
 void Ledger::check(int device, Table table, int address, std::uint16_t value, Time not_before) const {
   const auto sampled = last_sampled_.find({{device, table, address}, value});
   if (sampled != last_sampled_.end() && sampled->second >= not_before) return;
-  throw Violation{fmt::format("wrong answer: {} {} of device {} {}", to_string(table), address, device,
-                              sampled == last_sampled_.end()
-                                  ? "never held that value"
-                                  : "is too old by " + to_string(not_before - sampled->second))};
+  const std::string place = fmt::format("{} {} of device {}", to_string(table), address, device);
+  if (sampled == last_sampled_.end())
+    throw Violation{fmt::format("wrong answer: a value that the register never held ({})", place)};
+  throw Violation{
+      fmt::format("wrong answer: a value that is too old ({}, by {})", place, to_string(not_before - sampled->second))};
 }
 
 }  // namespace rtugate::simulation

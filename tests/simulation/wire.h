@@ -6,7 +6,9 @@
 #include "line/line.h"
 #include "line/link.h"
 #include "simulation/dice.h"
+#include "simulation/instrument.h"
 #include "simulation/ledger.h"
+#include "simulation/medium.h"
 
 namespace rtugate::simulation {
 
@@ -29,22 +31,19 @@ class Wire : public LineLink {
   Time next_event() const;
   /// Does what is due.
   std::vector<Answer> step();
-  int frames_to(int address) const { return instruments_.at(address).frames; }
+  /// While it is calm no new fault begins.
+  void set_calm(bool is_calm);
+  /// No fault is still going on.
+  bool is_healthy() const;
+  const Instrument& instrument(int address) const { return instruments_.at(address); }
 
  private:
-  struct Instrument {
-    const Device* device = nullptr;
-    int fault_percent = 0;
-    Time dead_until = kLongAgo;
-    Time last_frame_end = kLongAgo;
-    int frames = 0;
-  };
-
   void send(const Transmission& transmission);
-  void check_silence(const Instrument* target) const;
-  Pdu obey(int device, const Pdu& request);
+  void check_silence(const Timing& timing) const;
+  void hand_over_request();
   void reply(Instrument& instrument, Pdu answer);
-  void schedule(const Bytes& bytes, Time start, const SerialSettings& serial);
+  const Bytes& note_genuine(Bytes frame);
+  void check_genuine(const Traffic& traffic) const;
   void disturb();
   Bytes noise(int count);
 
@@ -52,15 +51,23 @@ class Wire : public LineLink {
   Dice& dice_;
   Ledger& ledger_;
   bool echoes_;
+  Medium medium_;
   Line line_;
   std::map<int, Instrument> instruments_;
-  std::multimap<Time, Bytes> arrivals_;
+  /// The gateway's latest frame: its address, what it asks, and when the devices have it whole.
+  int target_ = 0;
+  Instrument::Task request_;
+  Time request_ends_ = kNever;
+  /// By address.
+  std::map<int, Time> last_frame_ends_;
   /// The latest frames that a device sent whole.
   std::deque<Bytes> genuine_;
   Time busy_until_ = kLongAgo;
   Duration pause_due_{};
   Time next_disturbance_;
+  Time noise_until_ = kLongAgo;
   bool is_plugged_ = true;
+  bool is_calm_ = false;
 };
 
 }  // namespace rtugate::simulation

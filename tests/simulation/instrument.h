@@ -1,0 +1,90 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "drivers/driver.h"
+#include "simulation/dice.h"
+#include "simulation/ledger.h"
+
+namespace rtugate::simulation {
+
+/// Reads from here up are refused.
+inline constexpr int kRefusedRegister = 50;
+/// A write to it is applied, and never confirmed.
+inline constexpr int kResetRegister = 60;
+/// Reads from here up are ignored.
+inline constexpr int kIgnoredRegister = 100;
+
+/// A device that works through its requests in order, at a pace of its own. While it is busy it either keeps later
+/// requests or loses them.
+class Instrument {
+ public:
+  struct Task {
+    Pdu request;
+    /// The client's write that this frame carries, if any.
+    Ledger::WriteRecord* write = nullptr;
+    bool is_broadcast = false;
+  };
+
+  Instrument(const Device& device, Dice& dice, Ledger& ledger);
+
+  /// A sound frame has reached it.
+  void hear(Task task, Time now);
+  Time next_event() const { return tasks_.empty() ? kNever : due_; }
+  /// Does what is due. An answer must be sent at once, and followed by `speaks_until`.
+  std::optional<Pdu> step(Time now);
+  void speaks_until(Time end) { due_ = end; }
+  /// A restart or a power cut. Its backlog is lost, and its registers are not.
+  void switch_off(Time now, Time until);
+  /// While it is calm no new trouble begins.
+  void set_calm(bool is_calm) { is_calm_ = is_calm; }
+
+  const Device& device() const { return device_; }
+  /// Whether its next reply is to be damaged.
+  bool draws_fault() { return !is_calm_ && dice_.percent(fault_percent_); }
+  bool is_healthy(Time now) const { return now >= std::max(off_until_, troubled_until_) && !is_behind_; }
+  /// When it last missed a frame by being asleep.
+  Time last_woken() const { return last_woken_; }
+  /// How many requests it has answered at its usual pace.
+  int prompt_answers() const { return prompt_answers_; }
+
+ private:
+  bool may_get_into_trouble() const;
+  void get_into_trouble(Time now);
+  void begin_task(Time now);
+  Pdu obey(const Task& task, Time now);
+
+  const Device& device_;
+  Dice& dice_;
+  Ledger& ledger_;
+
+  int fault_percent_;
+  int trouble_per_mille_;
+  /// How many requests it can hold besides the one in hand.
+  std::size_t room_;
+  /// It samples and writes when it begins a request, not just before it answers.
+  bool acts_first_;
+  /// It falls asleep after so long without a frame; 0 for never.
+  Duration sleeps_after_;
+
+  std::deque<Task> tasks_;
+  bool has_begun_ = false;
+  Pdu answer_;
+  Time due_ = kLongAgo;
+
+  bool is_calm_ = false;
+  Time off_until_ = kLongAgo;
+  Time last_heard_ = kLongAgo;
+  Time last_woken_ = kLongAgo;
+  /// The end of a stall or of a slow spell.
+  Time troubled_until_ = kLongAgo;
+  /// For each request in a slow spell; 0 in a stall.
+  Duration slow_pace_{};
+  /// It has been in trouble, and has not yet worked off what it kept.
+  bool is_behind_ = false;
+  int prompt_answers_ = 0;
+  int prompt_answers_owed_ = 0;
+};
+
+}  // namespace rtugate::simulation

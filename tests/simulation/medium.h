@@ -1,0 +1,57 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "base/bytes.h"
+#include "base/serial_settings.h"
+#include "simulation/dice.h"
+
+namespace rtugate::simulation {
+
+/// A pair of wires and the gateway's adapter on it. Bytes that are on the wires together damage each other, and the
+/// adapter is deaf while it sends, unless it echoes.
+class Medium {
+ public:
+  Medium(bool echoes, Dice& dice) : echoes_(echoes), dice_(dice) {}
+
+  /// Each returns when the last bit is out.
+  Time gateway_sends(const Bytes& frame, const SerialSettings& serial, Time now);
+  Time other_sends(const Bytes& bytes, const SerialSettings& serial, Time now);
+
+  /// Whether the gateway's latest frame has had the wires to itself.
+  bool is_request_intact() const { return request_->rivals.empty(); }
+  Time next_delivery() const { return deliveries_.empty() ? kNever : deliveries_.begin()->first; }
+  /// What the adapter hands over at `next_delivery`, which may be nothing.
+  Bytes deliver();
+
+ private:
+  struct Span {
+    Time start, end;
+    /// A receiver that follows the rival's bytes sees none of these.
+    bool hides = false;
+  };
+  struct Signal {
+    Bytes bytes;
+    SerialSettings serial;
+    Time start, end;
+    std::vector<Span> rivals;
+  };
+  struct Burst {
+    std::shared_ptr<Signal> signal;
+    std::size_t first = 0, count = 0;
+  };
+
+  std::shared_ptr<Signal> put(const Bytes& bytes, const SerialSettings& serial, Time now, bool is_gateway);
+
+  bool echoes_;
+  Dice& dice_;
+  std::vector<std::shared_ptr<Signal>> on_wire_;
+  std::shared_ptr<Signal> request_;
+  std::multimap<Time, Burst> deliveries_;
+  /// The adapter is holding bytes back until then, and later ones cannot overtake them.
+  Time held_until_ = kLongAgo;
+};
+
+}  // namespace rtugate::simulation
