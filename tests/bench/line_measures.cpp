@@ -1,65 +1,21 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 #include <thread>
 
 #include "base/timing.h"
 #include "bench/measures.h"
+#include "bench/one_line.h"
 
 namespace rtugate::bench {
 namespace {
 
 using simulator::SeenFrame;
 
-// Either gateway in front of one line, with the same timeout and retries.
-class OneLine {
- public:
-  OneLine(const std::string& mbusd, const simulator::Wiring& wiring, int timeout_ms = 500, int retries = 1) {
-    cabinet_.plug("a", wiring);
-    const int baud = wiring.serial.baud;
-    if (mbusd.empty()) {
-      cabinet_.start(
-          fmt::format("lines: [{{port: $DIR/a, baud: {}, format: 8N2, response_timeout: {}ms, retries: {}}}]\n"
-                      "clients: [{{from: 127.0.0.2, priority: high}}, {{from: 127.0.0.1}}]\nhttp: {{listen: $PORT2}}",
-                      baud, timeout_ms, retries));
-      return;
-    }
-    // mbusd waits two characters by itself, so this is its shortest pause that keeps the silent interval.
-    const double pause = std::ceil(in_milliseconds(resolve({}, wiring.serial).frame_gap - wiring.serial.wire_time(2)));
-    Strings command =
-        split(fmt::format("-d -L - -v 0 -A 127.0.0.1 -P {} -p {} -s {} -m 8N2 -b -C 128 -N {} -R {} -W {}",
-                          cabinet_.port(), cabinet_.path("a"), baud, retries, pause, timeout_ms),
-              ' ');
-    command.insert(command.begin(), mbusd);
-    other_.emplace(command);
-    if (!eventually([&] { return is_listening(cabinet_.port()); }))
-      throw std::runtime_error("mbusd did not start: " + other_->errors());
-  }
-
-  std::vector<SeenFrame> poll(std::vector<Poller>& pollers, Duration time) {
-    bench::poll(cabinet_.port(), pollers, time);
-    return cabinet_.frames("a");
-  }
-
-  const Cabinet& cabinet() const { return cabinet_; }
-
- private:
-  Cabinet cabinet_;
-  std::optional<Process> other_;
-};
-
-std::vector<int> units_up_to(int last) {
-  std::vector<int> units(static_cast<std::size_t>(last));
-  std::iota(units.begin(), units.end(), 1);
-  return units;
-}
-
 template <int kBaud>
 std::string use_of_one_line(const std::string& mbusd) {
   std::vector<Poller> pollers = pollers_of(units_up_to(4));
-  const auto frames = OneLine{mbusd, plain_wiring(kBaud, units_up_to(4))}.poll(pollers, 8s);
+  const auto frames = OneLine{mbusd, plain_wiring(kBaud, units_up_to(4)), 500}.poll(pollers, 8s);
   const auto short_gaps = std::count_if(frames.begin(), frames.end(),
                                         [](const SeenFrame& f) { return f.gap < resolve({}, {kBaud}).frame_gap; });
   return fmt::format("{:.1f}% of the wire's limit; {} of {} gaps too short", 100 * line_use(frames, kBaud), short_gaps,
@@ -69,7 +25,7 @@ std::string use_of_one_line(const std::string& mbusd) {
 // A monitor takes every frame, and the status is fetched as often as the page does it.
 std::string use_while_watched(const std::string& /*mbusd*/) {
   std::vector<Poller> pollers = pollers_of(units_up_to(4));
-  OneLine line{"", plain_wiring(115200, units_up_to(4))};
+  OneLine line{"", plain_wiring(115200, units_up_to(4)), 500};
   const std::string config = line.cabinet().config_path();
   const Process monitor{rtugate_with({"monitor", "--config", config})};
   const std::jthread page{[&](const std::stop_token& stop) {
@@ -97,7 +53,7 @@ std::string dead_devices(const std::string& mbusd) {
 
 std::string shared_reads(const std::string& mbusd) {
   std::vector<Poller> pollers = pollers_of(std::vector(8, 1));
-  const auto frames = OneLine{mbusd, plain_wiring(19200, {1})}.poll(pollers, 8s);
+  const auto frames = OneLine{mbusd, plain_wiring(19200, {1}), 500}.poll(pollers, 8s);
   double answers = 0;
   for (const Poller& poller : pollers) answers += static_cast<double>(poller.right.size());
   return fmt::format("{:.2f} answers for each frame", answers / static_cast<double>(frames.size()));
@@ -107,7 +63,7 @@ std::string priority(const std::string& mbusd) {
   std::vector<Poller> pollers = pollers_of(units_up_to(17));
   pollers[0].from = "127.0.0.2";
   pollers[0].rest = 70ms;
-  const auto frames = OneLine{mbusd, plain_wiring(19200, units_up_to(17))}.poll(pollers, 10s);
+  const auto frames = OneLine{mbusd, plain_wiring(19200, units_up_to(17)), 500}.poll(pollers, 10s);
   std::vector<double> overtaking;
   for (const Poller::Served& served : pollers[0].right) {
     const auto next =

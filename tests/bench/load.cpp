@@ -18,10 +18,10 @@ class Crowd {
     for (std::size_t n = 0; n < seats_.size(); ++n) connect(n);
   }
 
-  void run(Duration time) {
+  void run(Duration time, const IsDone& is_done) {
     const Time end = Clock::now() + time;
     for (std::size_t n = 0; n < seats_.size(); ++n) ask(n);
-    while (Clock::now() < end) {
+    while (Clock::now() < end && !(is_done && is_done())) {
       const Time wake = resting_.empty() ? end : std::min(end, resting_.begin()->first);
       std::array<epoll_event, 64> events{};
       const auto milliseconds = std::max<Duration>(wake - Clock::now() + 999us, 0ms) / 1ms;
@@ -94,7 +94,9 @@ class Crowd {
 
 }  // namespace
 
-void poll(int port, std::vector<Poller>& pollers, Duration time) { Crowd{port, pollers}.run(time); }
+void poll(int port, std::vector<Poller>& pollers, Duration time, const IsDone& is_done) {
+  Crowd{port, pollers}.run(time, is_done);
+}
 
 std::vector<Poller> pollers_of(const std::vector<int>& units) {
   std::vector<Poller> pollers;

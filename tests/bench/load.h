@@ -23,8 +23,11 @@ struct Poller {
   int wrong = 0, refused = 0, lost = 0;
 };
 
+/// Ends a run before its time.
+using IsDone = std::function<bool()>;
+
 /// Runs them all on this thread. The right answer for register N of unit U is 1000 × U + N.
-void poll(int port, std::vector<Poller>& pollers, Duration time);
+void poll(int port, std::vector<Poller>& pollers, Duration time, const IsDone& is_done = {});
 
 /// One poller for each of these units, reading ten registers.
 std::vector<Poller> pollers_of(const std::vector<int>& units);

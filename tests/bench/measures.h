@@ -18,6 +18,7 @@ struct Measure {
 };
 
 std::vector<Measure> line_measures();
+std::vector<Measure> trouble_measures();
 std::vector<Measure> scale_measures();
 std::vector<Measure> memory_measures();
 
