@@ -8,8 +8,6 @@ namespace {
 // By then every adapter has handed over the start of a reply, and one that has begun may finish.
 constexpr std::size_t kLongestBurst = 64;
 constexpr std::size_t kStraysKept = 16;
-// Fewer are the glitch of a transceiver that lets go of the line, and hide no reply.
-constexpr std::size_t kStraysThatDisturb = 3;
 
 Outcome evidence_in(const Heard& heard) {
   if (heard.kind == Heard::Kind::mismatch) return Outcome::mismatched;
@@ -85,8 +83,8 @@ void Exchanger::abort(Time now) {
 void Exchanger::sort_heard() {
   for (const Heard& heard : receiver_.take()) {
     listener_(heard, job());
-    strays_in_a_row_ = heard.kind == Heard::Kind::stray ? strays_in_a_row_ + heard.bytes.size() : 0;
-    if (strays_in_a_row_ >= kStraysThatDisturb) late_.disturbed(heard.at);
+    // It may be what is left of a late reply.
+    if (evidence_in(heard) != Outcome::silent) late_.disturbed(heard.at);
     if (flight_) weigh(heard);
   }
   // A read can be asked again. Anything else waits on, since its own reply may follow.
@@ -126,7 +124,7 @@ void Exchanger::end_without_reply(Time now) {
   const Flight& flight = flight_.value();
   const Job& job = *flight.job;
   // A late reply that ran into the frame would have made the device miss it.
-  if (job.allowance == Allowance::ordinary && job.exchange().expect == Exchange::Expect::reply) late_.disturbed(now);
+  if (!job.is_own() && job.exchange().expect == Exchange::Expect::reply) late_.disturbed(now);
   Backlog& backlog = leave_outstanding();
   if (flight.misfit != kLongAgo) {
     backlog.heard_misfit(flight.misfit);

@@ -60,6 +60,7 @@ class Exchanger {
   Time began() const { return flight_.value().began; }
   /// Sending now would run into a late reply that has paused between two bursts.
   bool is_late_reply_under_way() const { return receiver_.is_late_reply_under_way(); }
+  bool has_unsorted_bytes() const { return receiver_.next_tick() != kNever; }
   const EchoWatch& echo() const { return receiver_.echo(); }
 
  private:
@@ -88,7 +89,6 @@ class Exchanger {
   Listener listener_;
   std::optional<Flight> flight_;
   std::optional<Ending> ending_;
-  std::size_t strays_in_a_row_ = 0;
 };
 
 }  // namespace rtugate

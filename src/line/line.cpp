@@ -90,7 +90,7 @@ std::optional<Transmission> Line::advance(Time now) {
   follow_up(now);
   queue_.expire(now);
   if (is_exchanging() || !is_open()) return std::nullopt;
-  if (!exchanger_.is_late_reply_under_way()) late_.expire(now);
+  if (!exchanger_.has_unsorted_bytes()) late_.expire(now);
   auto transmission = next_transmission(now);
   dispatcher_.note_idleness(now);
   return transmission;

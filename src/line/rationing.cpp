@@ -12,6 +12,7 @@ constexpr Duration kStillWanting = 100ms;
 constexpr Duration kLeastBetweenProbes = 1s;
 constexpr Duration kProbeMargin = 10ms;
 constexpr Duration kFirstGuess = 20ms;
+constexpr std::size_t kProbesPerRetry = 5;
 // In timeouts.
 constexpr int kMostBetweenProbes = 100;
 
@@ -119,16 +120,16 @@ std::optional<Rationing::Probe> Rationing::take_probe(Time now) {
 Rationing::Probe Rationing::shape(ProbeQueue::Probe probe) const {
   const Station& station = stations_[probe.station];
   const Timing& timing = devices_[probe.request.device].timing;
-  if (budget_.affords_thorough_probe((1 + timing.retries) * (timing.response_timeout + timing.response_delay)))
+  const Duration thorough = (1 + timing.retries) * (timing.response_timeout + timing.response_delay);
+  if (station.health.state() == DeviceState::offline && budget_.affords_thorough_probe(thorough))
     return {std::move(probe.request), Allowance::thorough_probe, std::nullopt, timing.retries};
-  if (const auto usual = station.counters.usual_response_time()) {
-    return {std::move(probe.request), Allowance::short_probe, 2 * *usual + kProbeMargin,
-            station.needed_retry ? timing.retries : 0};
-  }
-  // Its pace is unknown. Every second probe waits twice as long, every fourth four times, and so on.
-  const int doublings = std::min(std::countr_zero(probe.number), 16);
-  return {std::move(probe.request), Allowance::short_probe, timing.response_delay + kFirstGuess * (1 << doublings),
-          doublings == 1 ? timing.retries : 0};
+  // Any device may be asleep. They do not all get their retries in the same round, which would take twice as long.
+  const bool retries = station.needed_retry || (probe.number + probe.station) % kProbesPerRetry == 0;
+  // If its pace is unknown, every second probe waits twice as long, every fourth four times, and so on.
+  const auto usual = station.counters.usual_response_time();
+  const Duration guess = timing.response_delay + kFirstGuess * (1 << std::min(std::countr_zero(probe.number), 16));
+  return {std::move(probe.request), Allowance::short_probe, usual ? 2 * *usual + kProbeMargin : guess,
+          retries ? timing.retries : 0};
 }
 
 void Rationing::frame_begins(const Job& job, Time now) {

@@ -26,22 +26,27 @@ constexpr int kMostInFlight = 4;
 // Device A has its holding registers 0 to 3 at 10 × A in it, and its input registers at 10 × A + 4.
 constexpr int kVirtual = 100;
 
-std::string random_protocol(Dice& dice) {
-  if (dice.percent(15))
-    return fmt::format("profile: '{}', options: {{sender: {}}}", TEXT_PROFILE, dice.percent(30) ? "unnamed" : "named");
+// A long stall of one of two instruments whose replies name nobody is a stated limit, so a line has one at most.
+std::string random_protocol(Dice& dice, bool& has_unnamed) {
+  if (dice.percent(15)) {
+    const bool is_unnamed = dice.percent(30) && !std::exchange(has_unnamed, true);
+    return fmt::format("profile: '{}', options: {{sender: {}}}", TEXT_PROFILE, is_unnamed ? "unnamed" : "named");
+  }
   return dice.percent(25) ? "protocol: modbus-ascii" : "protocol: modbus-rtu";
 }
 
 std::string random_configuration(Dice& dice, int devices, bool announces_echo) {
   Strings entries;
   Strings blocks;
+  bool has_unnamed = false;
   for (int address = 1; address <= devices; ++address) {
     const std::string keys = fmt::format(
         "address: {}, {}, response_timeout: {}ms, retries: {}, frame_gap: {}char, pause_after: {}ms, "
         "min_interval: {}ms, "
         "max_age: {}ms, share_reads: {}, byte_timeout: 60ms",
-        address, random_protocol(dice), dice.one_of({30, 100}), dice.between(0, 2), dice.one_of({4, 4, 30}),
-        dice.one_of({0, 0, 9}), dice.one_of({0, 0, 0, 40}), dice.one_of({0, 0, 200}), dice.percent(80));
+        address, random_protocol(dice, has_unnamed), dice.one_of({30, 100}), dice.between(0, 2),
+        dice.one_of({4, 4, 30}), dice.one_of({0, 0, 9}), dice.one_of({0, 0, 0, 40}), dice.one_of({0, 0, 200}),
+        dice.percent(80));
     entries.push_back(fmt::format("{{unit: {}, {}, {}}}", address, keys, dice.percent(15) ? "poll: 150ms" : ""));
     for (int part = 0; part < 4; ++part) {
       blocks.push_back(fmt::format("{{at: {}, unit: {}, table: {}, address: {}, count: 2, poll: {}ms, writable: {}}}",
