@@ -70,6 +70,17 @@ class Linux : public Kernel {
            major(status.st_rdev) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
   }
 
+  TtyDriver driver_of(int descriptor) override {
+    constexpr unsigned kUsbSerialMajor = 188;
+    constexpr unsigned kUsbModemMajor = 166;
+    struct stat status {};
+    if (::fstat(descriptor, &status) != 0) return {};
+    const unsigned kind = major(status.st_rdev);
+    TtyDriver driver = driver_in_sysfs(fmt::format("/sys/dev/char/{}:{}", kind, minor(status.st_rdev)));
+    driver.is_usb |= kind == kUsbSerialMajor || kind == kUsbModemMajor;  // A container may have no sysfs.
+    return driver;
+  }
+
   bool is_console(const std::string& path) override {
     const std::filesystem::path device = real_path(path);
     const Strings consoles = split(first_line_of("/sys/class/tty/console/active"), ' ');

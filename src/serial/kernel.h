@@ -6,6 +6,7 @@
 #include "base/bytes.h"
 #include "base/text.h"
 #include "base/time.h"
+#include "serial/uart.h"
 
 namespace rtugate {
 
@@ -28,6 +29,7 @@ class Kernel {
   virtual void sleep_until(Time time) = 0;
 
   virtual bool is_pseudo_terminal(int descriptor) = 0;
+  virtual TtyDriver driver_of(int descriptor) = 0;
   virtual bool is_console(const std::string& path) = 0;
   /// Such as `minicom (pid 812)`; empty if no process that we may inspect has it open.
   virtual std::string holder_of(const std::string& path) = 0;

@@ -120,12 +120,14 @@ Result<std::unique_ptr<Port>> Port::open(const PortSetup& setup, const std::vect
   if (descriptor < 0) return unopened(setup.path, -descriptor, kernel);
   std::unique_ptr<Port> port{new Port{setup, kernel, descriptor}};
   if (auto failure = port->claim()) return *failure;
+  port->ask_for_low_latency();
+  if (!port->is_pseudo_) port->uart_ = uart_behind(kernel.driver_of(descriptor));
   if (auto failure = port->take_direction(echo)) return *failure;
   for (const SerialSettings& serial : settings) {
     if (auto failure = port->apply(serial)) return *failure;
+    port->slowest_baud_ = std::min(port->slowest_baud_, serial.baud);
   }
   if (port->pin_) port->pin_->drive(false);  // Setting a rate can raise RTS again, as opening did.
-  port->ask_for_low_latency();
   kernel.flush(descriptor);
   return port;
 }

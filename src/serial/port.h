@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -22,6 +23,10 @@ class Port {
 
   int descriptor() const { return tty_.get(); }
   bool takes_wire_time() const { return !is_pseudo_; }
+  /// The most received bytes that are handed over at once.
+  std::size_t burst() const { return uart_.burst; }
+  /// How long the last byte of a burst may be held back after it has come in, at the slowest rate in use.
+  Duration latency() const { return uart_.delay + from_seconds(static_cast<double>(uart_.idle_bits) / slowest_baud_); }
 
   /// What has come in, perhaps nothing. Never waits.
   Result<ByteView> read(std::span<std::uint8_t> buffer);
@@ -44,6 +49,8 @@ class Port {
   Handle tty_;
   std::unique_ptr<DriverPin> pin_;
   bool is_pseudo_;
+  Uart uart_;
+  int slowest_baud_ = std::numeric_limits<int>::max();
   bool is_claimed_ = false;
   std::optional<SerialSettings> applied_;
 };

@@ -1,6 +1,7 @@
 #include "serial/port.h"
 
 #include <asm/termbits.h>
+#include <fmt/core.h>
 #include <linux/gpio.h>
 #include <linux/serial.h>
 #include <sys/ioctl.h>
@@ -30,7 +31,12 @@ class FakeKernel : public Kernel {
   }
   Time now() override { return time; }
   void sleep_until(Time until) override { time = std::max(time, until); }
-  bool is_pseudo_terminal(int /*descriptor*/) override { return false; }
+  bool is_pseudo_terminal(int /*descriptor*/) override { return is_pseudo; }
+  TtyDriver driver_of(int /*descriptor*/) override {
+    TtyDriver now = driver;
+    if (now.latency_timer && (serial_flags & static_cast<int>(ASYNC_LOW_LATENCY)) != 0) now.latency_timer = 1ms;
+    return now;
+  }
   bool is_console(const std::string& path) override { return path == "/dev/console"; }
   std::string holder_of(const std::string& /*path*/) override { return "minicom (pid 7)"; }
   std::string group_of(const std::string& /*path*/) override { return "dialout"; }
@@ -48,7 +54,11 @@ class FakeKernel : public Kernel {
       case TCGETS2:
         *static_cast<termios2*>(argument) = settings;
         return 0;
+      case TIOCGSERIAL:
+        static_cast<serial_struct*>(argument)->flags = serial_flags;
+        return 0;
       case TIOCSSERIAL:
+        if (errors.contains("low latency")) return -EPERM;
         serial_flags = static_cast<serial_struct*>(argument)->flags;
         return 0;
       case TIOCSRS485:
@@ -80,6 +90,8 @@ class FakeKernel : public Kernel {
     }
   }
 
+  TtyDriver driver;
+  bool is_pseudo = false;
   Strings calls;
   std::map<std::string, Time> last_time;
   std::map<std::string, int> errors;
@@ -126,6 +138,24 @@ TEST_F(Ports, SettingsAreRawExactAndLowLatency) {
   EXPECT_TRUE((*port)->transmit(frame, {14400}));
   EXPECT_EQ(kernel.settings.c_cflag & CBAUD, BOTHER);
   EXPECT_EQ(kernel.settings.c_ospeed, 14400);
+}
+
+TEST_F(Ports, BurstAndLatencyFollowTheDriver) {
+  const auto arrival = [&](const TtyDriver& driver) {
+    kernel.driver = driver;
+    kernel.serial_flags = 0;
+    const auto port = open("");
+    return fmt::format("{} bytes, {:.1f} ms", (*port)->burst(), in_milliseconds((*port)->latency()));
+  };
+  EXPECT_EQ(arrival({"uart-pl011"}), "16 bytes, 3.3 ms");
+  EXPECT_EQ(arrival({"ch341-uart", true}), "32 bytes, 7.0 ms");
+  EXPECT_EQ(arrival({"novel"}), "16 bytes, 5.0 ms");
+  EXPECT_EQ(arrival({"novel", true}), "64 bytes, 21.0 ms");
+  EXPECT_EQ(arrival({"ftdi_sio", true, 16ms}), "62 bytes, 1.0 ms");
+  kernel.errors = {{"low latency", EPERM}};
+  EXPECT_EQ(arrival({"ftdi_sio", true, 40ms}), "62 bytes, 40.0 ms");
+  kernel.is_pseudo = true;
+  EXPECT_EQ(arrival({}), "1 bytes, 0.0 ms");
 }
 
 TEST_F(Ports, EachRefusalNamesItsCure) {
