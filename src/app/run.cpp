@@ -15,22 +15,40 @@ class Daemon {
 
   Exit run() {
     loop_.on_signals({SIGINT, SIGTERM, SIGHUP}, [this](int number) { number == SIGHUP ? reload() : stop(); });
-    auto config = load();
-    if (!config) {
+    if (auto config = load()) {
+      start(std::move(*config));
+    } else if (manager_.holds_sockets()) {
+      // After an exit, each waiting client would make systemd start us again, until it gives up the socket.
+      manager_.turn_clients_away();
+      await_configuration();
+    } else {
       ServiceManager::failed("the configuration is refused; run \"rtugate check\"");
       return Exit::usage;
     }
-    if (const auto failure = gateway_.apply(std::move(*config))) {
-      log_error(failure->message);
-      ServiceManager::failed(failure->message);
-      return Exit::failure;
-    }
-    manager_.ready();
-    loop_.run();
-    return Exit::success;
+    if (exit_ == Exit::success) loop_.run();
+    return exit_;
   }
 
  private:
+  void start(Config config) {
+    manager_.hand_over_sockets();
+    if (const auto failure = gateway_.apply(std::move(config))) {
+      log_error(failure->message);
+      ServiceManager::failed(failure->message);
+      exit_ = Exit::failure;
+      return loop_.stop();
+    }
+    manager_.ready();
+  }
+
+  void await_configuration() {
+    const std::string state =
+        "the configuration is refused, so clients are turned away; "
+        R"(run "rtugate check", then "systemctl reload rtugate")";
+    log_error(state);
+    manager_.ready(state);
+  }
+
   std::optional<Config> load() const {
     Problems problems;
     auto config = load_config(config_path_, problems);
@@ -43,6 +61,7 @@ class Daemon {
     if (stopping_) return;
     ServiceManager::reloading();
     auto config = load();
+    if (manager_.holds_sockets()) return config ? start(std::move(*config)) : await_configuration();
     const auto failure = config ? gateway_.apply(std::move(*config)) : Failure{"it has mistakes"};
     if (failure) {
       log_error("the new configuration is refused, and the old one keeps running: " + failure->message);
@@ -63,6 +82,7 @@ class Daemon {
   EventLoop loop_;
   Gateway gateway_{loop_};
   ServiceManager manager_{loop_, gateway_};
+  Exit exit_ = Exit::success;
   bool stopping_ = false;
 };
 

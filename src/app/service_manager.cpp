@@ -1,5 +1,6 @@
 #include "app/service_manager.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <systemd/sd-daemon.h>
 
@@ -10,11 +11,11 @@
 namespace rtugate {
 
 ServiceManager::ServiceManager(EventLoop& loop, Gateway& gateway)
-    : gateway_(gateway), alarm_(loop, [this] { beat(); }) {
+    : loop_(loop), gateway_(gateway), alarm_(loop, [this] { beat(); }) {
   const int passed = sd_listen_fds(1);
   for (int descriptor = SD_LISTEN_FDS_START; descriptor < SD_LISTEN_FDS_START + passed; ++descriptor) {
     if (sd_is_socket_inet(descriptor, AF_UNSPEC, SOCK_STREAM, 1, 0) > 0) {
-      gateway_.inherit(Descriptor{descriptor});
+      sockets_.emplace_back(descriptor);
     } else {
       log_error("a socket from systemd is no listening TCP socket, and is ignored; use ListenStream= with Accept=no");
     }
@@ -22,6 +23,19 @@ ServiceManager::ServiceManager(EventLoop& loop, Gateway& gateway)
   std::uint64_t microseconds = 0;
   has_watchdog_ = sd_watchdog_enabled(0, &microseconds) > 0;
   if (has_watchdog_) interval_ = std::min<Duration>(interval_, std::chrono::microseconds{microseconds} / 4);
+}
+
+void ServiceManager::turn_clients_away() {
+  for (const Descriptor& socket : sockets_) {
+    Descriptor copy{::fcntl(socket.get(), F_DUPFD_CLOEXEC, 0)};
+    if (copy)
+      refusers_.push_back(std::make_unique<Acceptor>(loop_, std::move(copy), [](Descriptor, const Endpoint&) {}));
+  }
+}
+
+void ServiceManager::hand_over_sockets() {
+  refusers_.clear();
+  for (Descriptor& socket : std::exchange(sockets_, {})) gateway_.inherit(std::move(socket));
 }
 
 void ServiceManager::reloading() {
@@ -52,7 +66,7 @@ void ServiceManager::beat() {
 }
 
 void ServiceManager::report() {
-  const std::string status = "STATUS=" + remark_ + gateway_.summary();
+  const std::string status = "STATUS=" + remark_ + (holds_sockets() ? "" : gateway_.summary());
   if (std::exchange(reported_, status) != status) sd_notify(0, status.c_str());
 }
 

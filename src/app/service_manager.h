@@ -1,14 +1,24 @@
 #pragma once
 
+#include <memory>
+#include <string>
+#include <vector>
+
 #include "app/gateway.h"
+#include "server/acceptor.h"
 
 namespace rtugate {
 
 /// Keeps systemd informed. Without systemd it does nothing.
 class ServiceManager {
  public:
-  /// Hands the gateway the sockets that systemd passed.
   ServiceManager(EventLoop& loop, Gateway& gateway);
+
+  /// Whether systemd passed sockets that the gateway does not have yet.
+  bool holds_sockets() const { return !sockets_.empty(); }
+  /// Closes each connection to those sockets at once, until they are handed over.
+  void turn_clients_away();
+  void hand_over_sockets();
 
   static void reloading();
   /// `remark` stays in the status line until the next call.
@@ -20,7 +30,10 @@ class ServiceManager {
   void beat();
   void report();
 
+  EventLoop& loop_;
   Gateway& gateway_;
+  std::vector<Descriptor> sockets_;
+  std::vector<std::unique_ptr<Acceptor>> refusers_;
   Alarm alarm_;
   bool has_watchdog_ = false;
   bool is_stalled_ = false;

@@ -152,6 +152,28 @@ TEST_F(Service, ASocketFromSystemdStandsInForTheListener) {
   EXPECT_TRUE(activated.prints("\n<6>listening on")) << activated.errors();
 }
 
+TEST_F(Service, WithASocketFromSystemdABadConfigurationTurnsClientsAwayUntilAReload) {
+  plug("a", plain_wiring(115200, {1}));
+  configure("lines: nonsense");
+  const auto socket = listen_on({*parse_ip("127.0.0.1"), static_cast<std::uint16_t>(port())}, false);
+  Client early = client();
+  Strings command = rtugate_with({"run", "--config", config_path()});
+  command.insert(command.begin(), {"sh", "-c", R"(export LISTEN_PID=$$; exec "$@")", "sh"});
+  Process activated{command, {"LISTEN_FDS=1", open_notify_socket(), "WATCHDOG_USEC=200000"}, socket->get()};
+  for (const char* message : {"STATUS=the configuration is refused", "READY=1", "WATCHDOG=1"})
+    ASSERT_TRUE(is_told(message)) << message;
+  EXPECT_TRUE(early.is_closed_by_peer());
+  activated.signal(SIGHUP);
+  for (const char* message : {"RELOADING=1", "READY=1"}) EXPECT_TRUE(is_told(message)) << message;
+  EXPECT_TRUE(client().is_closed_by_peer());
+  configure(one_line());
+  activated.signal(SIGHUP);
+  ASSERT_TRUE(is_told("STATUS=ports open: 1 of 1"));
+  EXPECT_EQ(client().ask(1, read), value);
+  activated.signal(SIGTERM);
+  EXPECT_EQ(activated.wait(), 0) << activated.errors();
+}
+
 TEST(Watchdog, ALineThatIsStuckMakesNoProgress) {
   std::promise<void> unstick;
   LineRunner::Hooks hooks;

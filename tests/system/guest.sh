@@ -80,4 +80,16 @@ systemctl stop rtugate
 expect "it stops cleanly" is Result success
 systemctl start rtugate.socket
 expect "a client starts it through the socket" reads 1 1001
+
+systemctl stop rtugate
+echo "lines: nonsense" >/etc/rtugate/rtugate.yaml
+expect "with the socket, a bad configuration turns a client away" fails reads 1 1001
+expect "the status line says so" status_has "clients are turned away"
+pid=$(systemctl show -P MainPID rtugate)
+for _ in $(seq 30); do reads 1 1001 2>/dev/null; done
+expect "more clients start nothing anew" is MainPID "$pid"
+expect "the socket stays" systemctl is-active rtugate.socket
+configure "direction: auto"
+expect "a reload takes the mended file" systemctl reload rtugate
+expect "it answers after that reload" reads 1 1001
 echo "ok: all"
