@@ -45,8 +45,8 @@ Result<PcapFile> PcapFile::create(const std::string& path) {
   return capture;
 }
 
-// The dissector tells requests from replies by port 502, so each line appears as a conversation between
-// 127.0.N.1, the gateway, and 127.0.N.2.
+// Each line appears as a conversation between 127.0.N.1, the gateway, and port 502 of 127.0.N.2. The dissector tells
+// requests from replies by that port once "mbrtu.tcp.port" names it. It has no default, and a capture cannot set one.
 std::optional<Failure> PcapFile::add(std::int64_t microseconds, std::size_t line, bool is_request, ByteView frame) {
   constexpr std::uint32_t kTcp = 2;
   const std::uint64_t network = 0x7F000000U | line << 8U;

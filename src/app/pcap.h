@@ -10,7 +10,7 @@
 
 namespace rtugate {
 
-/// A capture that Wireshark decodes as Modbus RTU with no setting changed. It is whole after every frame.
+/// A capture that Wireshark decodes as Modbus RTU. It is whole after every frame.
 class PcapFile {
  public:
   static Result<PcapFile> create(const std::string& path);

@@ -127,6 +127,18 @@ TEST_F(Watching, TheMonitorShowsFramesAndWritesACaptureThatTsharkDecodes) {
       << decoded.errors;
 }
 
+TEST_F(Watching, WithTheDocumentedSettingTsharkTellsAWriteFromItsEqualReply) {
+  plug("a", plain_wiring(115200, {1}));
+  watch(one_line());
+  Process monitor{rtugate_with({"monitor", "-c", config_path(), "--count", "2", "--pcap", path("out.pcap")})};
+  ASSERT_TRUE(monitor.prints("Watching a"));
+  client().ask(1, hex("06 0007 0002"));
+  EXPECT_EQ(monitor.wait(), 0);
+  const Finished decoded = run({"tshark", "-n", "-o", "mbrtu.tcp.port:502", "-r", path("out.pcap")});
+  EXPECT_THAT(decoded.output, testing::ContainsRegex("Query: .*Write Single Register\n.*Response: .*Write Single"))
+      << decoded.errors;
+}
+
 TEST_F(Watching, WithoutHttpTheCommandsSayHowToTurnItOn) {
   configure(one_line());
   const Finished status = command({"status"});
