@@ -70,6 +70,8 @@ std::string status_text(const Fetched& status) {
                            fmt::format("{:.0f}%", 100 * line.at("load").get<double>())});
     if (!line.at("diagnosis").is_null())
       diagnoses += fmt::format("line {}: {}\n", row[0], shown(line.at("diagnosis").at("text")));
+    for (const Fetched& warning : line.value("warnings", Fetched::array()))
+      diagnoses += fmt::format("line {}: {}\n", row[0], shown(warning.at("text")));
     for (const Fetched& device : line.at("devices")) {
       const Fetched& times = device.at("response_ms");
       Strings& cells = devices.emplace_back(cells_of(device, device_keys));

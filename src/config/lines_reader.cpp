@@ -9,6 +9,7 @@
 #include "config/device_reader.h"
 #include "config/polling_reader.h"
 #include "drivers/protocols.h"
+#include "serial/parity.h"
 
 namespace rtugate {
 namespace {
@@ -62,6 +63,7 @@ PortSetup read_port(Section& keys, const Config& config) {
     }
   }
   read_direction(keys, port);
+  port.software_parity = keys["software_parity"].flag();
   port.realtime_priority = keys["realtime_priority"].integer(0, 99).value_or(0);
   return port;
 }
@@ -114,10 +116,22 @@ class LineReader {
     read_units();
     for (const Value& entry : keys_["devices"].list()) add_device(entry);
     note_neighbours(setup.devices);
+    check_software_parity();
     return std::move(line_);
   }
 
  private:
+  void check_software_parity() {
+    const LineSetup& setup = line_.setup;
+    const auto can_use_it = [](const Device& device) { return parity_fits_in_byte(device.serial.format); };
+    if (!line_.port.software_parity || std::any_of(setup.devices.begin(), setup.devices.end(), can_use_it) ||
+        ((setup.broadcast || setup.devices.empty()) && parity_fits_in_byte(setup.serial.format)))
+      return;
+    keys_["software_parity"].warn(
+        "\"software_parity\" does nothing here, since it needs 7 data bits with parity; use a \"format\" such as 7E1, "
+        "or remove it");
+  }
+
   void read_broadcast() {
     LineSetup& setup = line_.setup;
     setup.broadcast = keys_["broadcast"].flag().value_or(false);

@@ -70,10 +70,18 @@ struct DeviceStatus {
   DeviceCounters counters;
 };
 
+/// A weakness of a port that still works, in a word for programs and a sentence with the cure.
+struct PortWarning {
+  std::string cause, text;
+
+  bool operator==(const PortWarning&) const = default;
+};
+
 /// A line at one moment.
 struct LineStatus {
   bool port_open = false;
   std::string port_error;
+  std::vector<PortWarning> warnings;
   bool jammed = false, unannounced_echo = false, missing_echo = false;
   std::size_t waiting = 0;
   LineCounters counters;

@@ -78,8 +78,13 @@ std::optional<Failure> enable_kernel_rs485(const Handle& tty, const PortSetup& s
   wanted.delay_rts_before_send = static_cast<std::uint32_t>(setup.before_send / 1ms);
   wanted.delay_rts_after_send = static_cast<std::uint32_t>(setup.after_send / 1ms);
   got = wanted;
+  const int result = tty.control(TIOCSRS485, &got);
+  if (result == -EINVAL && wanted.delay_rts_after_send > 0) {
+    return Failure{fmt::format("the driver of {} cannot wait after a frame in RS-485 mode; remove \"direction_after\"",
+                               setup.path)};
+  }
   // The kernel drops what the driver cannot do, and still reports success.
-  if (tty.control(TIOCSRS485, &got) < 0 || tty.control(TIOCGRS485, &got) < 0 || (got.flags & SER_RS485_ENABLED) == 0) {
+  if (result < 0 || tty.control(TIOCGRS485, &got) < 0 || (got.flags & SER_RS485_ENABLED) == 0) {
     return Failure{
         fmt::format("the driver of {} has no RS-485 mode; use \"direction: auto\" for a USB adapter, else rts or gpio",
                     setup.path)};
@@ -94,6 +99,15 @@ std::optional<Failure> enable_kernel_rs485(const Handle& tty, const PortSetup& s
   if (dropped == nullptr) return std::nullopt;
   return Failure{fmt::format("the driver of {} cannot do that {} in RS-485 mode; change it, or use \"direction: rts\"",
                              setup.path, dropped)};
+}
+
+std::optional<Failure> disable_kernel_rs485(const Handle& tty, const PortSetup& setup) {
+  serial_rs485 mode{};
+  if (tty.control(TIOCSRS485, &mode) == 0 && tty.control(TIOCGRS485, &mode) == 0 &&
+      (mode.flags & SER_RS485_ENABLED) == 0)
+    return std::nullopt;
+  return Failure{fmt::format("the driver of {} stays in RS-485 mode and switches RTS itself; use \"direction: auto\"",
+                             setup.path)};
 }
 
 Result<std::unique_ptr<DriverPin>> DriverPin::open(const PortSetup& setup, const Handle& tty, Kernel& kernel) {

@@ -11,6 +11,7 @@ namespace rtugate {
 
 /// Has the kernel switch RTS around each frame, and checks that it took every setting.
 std::optional<Failure> enable_kernel_rs485(const Handle& tty, const PortSetup& setup, bool echo);
+std::optional<Failure> disable_kernel_rs485(const Handle& tty, const PortSetup& setup);
 
 /// The pin that turns an RS-485 driver on, where the gateway has to switch it. A driver that is left on blocks
 /// the whole line, so it is off from the start and is turned off at the end.

@@ -7,6 +7,7 @@
 #include <grp.h>
 #include <linux/major.h>
 #include <sys/file.h>
+#include <sys/inotify.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
@@ -43,6 +44,17 @@ std::filesystem::path real_path(const std::string& path) {
   return std::filesystem::canonical(path, ignored);
 }
 
+bool holds(const std::string& process_folder, const std::filesystem::path& device) {
+  bool found = false;
+  for (const std::string& link : paths_matching((process_folder + "/fd/*").c_str())) {
+    std::error_code error;
+    const std::filesystem::path file = std::filesystem::read_symlink(link, error);
+    if (file.filename() == "ptmx" && device.parent_path() == "/dev/pts") return false;
+    found |= !error && file == device;
+  }
+  return found;
+}
+
 class Linux : public Kernel {
  public:
   int open(const std::string& path) override {
@@ -60,6 +72,11 @@ class Linux : public Kernel {
   }
   int write(int descriptor, ByteView bytes) override {
     return or_error(::write(descriptor, bytes.data(), bytes.size()));
+  }
+  int watch_opens(const std::string& path) override {
+    const int events = or_error(::inotify_init1(IN_NONBLOCK | IN_CLOEXEC));
+    if (events >= 0) ::inotify_add_watch(events, path.c_str(), IN_OPEN | IN_CLOSE);
+    return events;
   }
   Time now() override { return Clock::now(); }
   void sleep_until(Time time) override { std::this_thread::sleep_until(time); }
@@ -90,13 +107,10 @@ class Linux : public Kernel {
   std::string holder_of(const std::string& path) override {
     const std::filesystem::path device = real_path(path);
     Strings holders;
-    for (const std::string& link : paths_matching("/proc/[0-9]*/fd/*")) {
-      const std::string process = split(link, '/')[2];
-      std::error_code error;
-      if (process == std::to_string(::getpid()) || std::filesystem::read_symlink(link, error) != device || error)
-        continue;
-      const std::string holder = fmt::format("{} (pid {})", first_line_of("/proc/" + process + "/comm"), process);
-      if (holders.empty() || holders.back() != holder) holders.push_back(holder);
+    for (const std::string& folder : paths_matching("/proc/[0-9]*")) {
+      const std::string process = split(folder, '/')[2];
+      if (process != std::to_string(::getpid()) && holds(folder, device))
+        holders.push_back(fmt::format("{} (pid {})", first_line_of(folder + "/comm"), process));
     }
     return joined(holders, ", ");
   }

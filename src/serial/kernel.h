@@ -25,13 +25,16 @@ class Kernel {
   virtual int drain(int descriptor) = 0;
   virtual int read(int descriptor, std::span<std::uint8_t> buffer) = 0;
   virtual int write(int descriptor, ByteView bytes) = 0;
+  /// An inotify descriptor that reports each opening and closing of `path`.
+  virtual int watch_opens(const std::string& path) = 0;
   virtual Time now() = 0;
   virtual void sleep_until(Time time) = 0;
 
   virtual bool is_pseudo_terminal(int descriptor) = 0;
   virtual TtyDriver driver_of(int descriptor) = 0;
   virtual bool is_console(const std::string& path) = 0;
-  /// Such as `minicom (pid 812)`; empty if no process that we may inspect has it open.
+  /// Such as `minicom (pid 812)`; empty if no process that we may inspect has it open. The maker of a pseudo-terminal
+  /// does not count.
   virtual std::string holder_of(const std::string& path) = 0;
   virtual std::string group_of(const std::string& path) = 0;
   virtual Strings gpio_chips() = 0;
@@ -45,8 +48,11 @@ class Handle {
   Handle(Kernel& kernel, int descriptor) : kernel_(kernel), descriptor_(descriptor) {}
   Handle(const Handle&) = delete;
   Handle& operator=(const Handle&) = delete;
-  ~Handle() {
+  ~Handle() { reset(-1); }
+
+  void reset(int descriptor) {
     if (descriptor_ >= 0) kernel_.close(descriptor_);
+    descriptor_ = descriptor;
   }
 
   int get() const { return descriptor_; }

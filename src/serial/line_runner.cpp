@@ -6,11 +6,14 @@
 #include <algorithm>
 #include <array>
 
+#include "serial/warnings.h"
+
 namespace rtugate {
 namespace {
 
 constexpr Duration kLookForPortEvery = 400ms;
 constexpr Duration kLongestOpeningPause = 4s;
+constexpr Duration kDisturbanceRemembered = 10min;
 
 // The first device's come last, so that the port is left right for a talker.
 std::vector<SerialSettings> settings_in_use(const LineSetup& line) {
@@ -80,7 +83,11 @@ void LineRunner::wake_if_needed(Time now) {
 
 LineStatus LineRunner::status() const {
   const std::scoped_lock lock{mutex_};
-  return line_.status(Clock::now());
+  const Time now = Clock::now();
+  LineStatus status = line_.status(now);
+  status.warnings = warnings_;
+  if (now < disturbed_ + kDisturbanceRemembered) status.warnings.push_back(shared_port_warning(port_setup_.path));
+  return status;
 }
 
 void LineRunner::peek(const Line::Peeker& peeker) const {
@@ -134,13 +141,16 @@ bool LineRunner::turn() {
   hand_over(lock);
   if (done) return false;
 
-  std::array<pollfd, 2> watched{{{doorbell_.descriptor(), POLLIN, 0}, {port_ ? port_->descriptor() : -1, POLLIN, 0}}};
+  std::array<pollfd, 3> watched{{{doorbell_.descriptor(), POLLIN, 0},
+                                 {port_ ? port_->descriptor() : -1, POLLIN, 0},
+                                 {port_ ? port_->visitors_descriptor() : -1, POLLIN, 0}}};
   if (is_in_gap) {
     before_sending_.wait_until(watched, wake);
   } else {
     wait_until(watched, wake);
   }
   if (watched[0].revents != 0) doorbell_.clear();
+  if (watched[2].revents != 0) port_->note_visitors();
   if ((watched[1].revents & (POLLERR | POLLHUP | POLLNVAL)) != 0) {
     lose_port(port_setup_.path + " is gone; it is opened again as soon as it is back", kLookForPortEvery);
   }
@@ -175,8 +185,16 @@ void LineRunner::try_to_open() {
   port_ = std::move(*opened);
   is_missing_ = false;
   opening_pause_ = {};
+  show_warnings(warnings_for(*port_, setup()));
   const std::scoped_lock lock{mutex_};
   line_.port_opened(Clock::now(), port_->takes_wire_time());
+}
+
+void LineRunner::show_warnings(std::vector<PortWarning> warnings) {
+  if (warnings == warnings_) return;
+  for (const PortWarning& warning : warnings) hooks_.notice({Notice::Level::warning, warning.text});
+  const std::scoped_lock lock{mutex_};
+  warnings_ = std::move(warnings);
 }
 
 void LineRunner::listen() {
@@ -196,9 +214,11 @@ void LineRunner::transmit(const Transmission& transmission) {
 }
 
 void LineRunner::lose_port(const std::string& reason, Duration retry_after) {
+  const bool was_disturbed = port_ && port_->was_disturbed();
   port_.reset();  // While it is held open, a replugged adapter would come back under another name.
   next_opening_ = Clock::now() + retry_after;
   const std::scoped_lock lock{mutex_};
+  if (was_disturbed) disturbed_ = Clock::now();
   line_.port_lost(reason, Clock::now());
 }
 

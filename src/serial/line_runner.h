@@ -51,6 +51,7 @@ class LineRunner : public LineLink {
   void run();
   bool turn();
   void try_to_open();
+  void show_warnings(std::vector<PortWarning> warnings);
   void listen();
   void transmit(const Transmission& transmission);
   void lose_port(const std::string& reason, Duration retry_after);
@@ -65,6 +66,8 @@ class LineRunner : public LineLink {
   mutable std::mutex mutex_;
   Line line_;
   Time sleeps_until_ = kLongAgo;
+  std::vector<PortWarning> warnings_;
+  Time disturbed_ = kLongAgo;
   bool stopping_ = false;
   bool settle_ = false;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "base/time.h"
@@ -12,13 +13,16 @@ enum class Direction { automatic, kernel, rts, gpio };
 struct PortSetup {
   std::string path;
   Direction direction = Direction::automatic;
-  /// The pin is high, or RTS asserted, while sending.
+  /// While sending: for `gpio` the pin is high; for `rts` RTS is asserted, so a UART's pin is low; for `kernel` the
+  /// driver has RTS_ON_SEND, so a PL011's pin is high.
   bool active_high = true;
   /// How long the driver is on before the first bit and after the last.
   Duration before_send{}, after_send{};
   /// A label; if empty, the Raspberry Pi's own controller.
   std::string gpio_chip;
   int gpio_pin = 0;
+  /// The gateway makes and checks the parity of 7-bit formats. If unset, it does where the driver cannot.
+  std::optional<bool> software_parity;
   /// For SCHED_FIFO; 0 for ordinary scheduling.
   int realtime_priority = 0;
 

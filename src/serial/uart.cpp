@@ -8,30 +8,28 @@
 namespace rtugate {
 namespace {
 
-using End = Uart::End;
-
 // A 16550 waits four characters of up to 12 bits. Adapters whose makers do not say are taken to do the same.
 constexpr int kFourCharacters = 48;
-constexpr Uart kUnknownUart{true, true, End::status, 16, kFourCharacters, 0ms};
-constexpr Uart kUnknownAdapter{true, false, End::clock, 64, kFourCharacters, 16ms};
-constexpr Uart kPl011{true, true, End::status, 16, 32, 0ms};
+constexpr Uart kUnknownUart{true, true, true, 16, kFourCharacters, 0ms};
+constexpr Uart kUnknownAdapter{true, false, false, 64, kFourCharacters, 16ms};
+constexpr Uart kPl011{true, true, true, 16, 32, 0ms};
 
-// Makes parity, reports parity, end of a frame, burst, idle bits, delay.
+// Makes parity, reports parity, reports the end, burst, idle bits, delay.
 constexpr std::array<std::pair<std::string_view, Uart>, 9> kKnownUarts = {{
     {"uart-pl011", kPl011},
     {"pl011-axi", kPl011},
-    {"bcm2835-aux-uart", {false, false, End::status, 8, kFourCharacters, 0ms}},
+    {"bcm2835-aux-uart", {false, false, true, 8, kFourCharacters, 0ms}},
     // Its FIFO is emptied by a thread, over SPI or I2C.
-    {"sc16is7xx", {true, true, End::status, 64, kFourCharacters, 2ms}},
-    // Its line status is a copy from the last packet received. Draining asks the chip.
-    {"ftdi_sio", {true, true, End::drain, 62, 0, 16ms}},
-    {"ch341-uart", {true, false, End::clock, 32, kFourCharacters, 2ms}},
+    {"sc16is7xx", {true, true, true, 64, kFourCharacters, 2ms}},
+    // Its line status is a copy from the last packet received.
+    {"ftdi_sio", {true, true, false, 62, 0, 16ms}},
+    {"ch341-uart", {true, false, false, 32, kFourCharacters, 2ms}},
     // Bad parity is only counted.
-    {"cdc_acm", {true, false, End::clock, 64, kFourCharacters, 2ms}},
-    // Some CP2102 lack the mode that reports errors, and nothing shows which. Draining asks only about the queue.
-    {"cp210x", {true, false, End::drain, 64, kFourCharacters, 2ms}},
+    {"cdc_acm", {true, false, false, 64, kFourCharacters, 2ms}},
+    // Some CP2102 lack the mode that reports errors, and nothing shows which.
+    {"cp210x", {true, false, false, 64, kFourCharacters, 2ms}},
     // Errors come by another endpoint than the bytes, and can be pinned on the wrong ones.
-    {"pl2303", {true, false, End::clock, 64, kFourCharacters, 2ms}},
+    {"pl2303", {true, false, false, 64, kFourCharacters, 2ms}},
 }};
 
 std::string link_name(const std::filesystem::path& link) {

@@ -23,13 +23,11 @@ TtyDriver driver_in_sysfs(const std::filesystem::path& folder);
 
 /// What a UART or a USB adapter can do, together with its Linux driver.
 struct Uart {
-  /// How to learn that the last bit has left: by the line status, by draining, or only by the clock.
-  enum class End { status, drain, clock };
-
   bool makes_parity = true;
   /// A character with bad parity always arrives marked.
   bool reports_parity = true;
-  End end = End::status;
+  /// Its line status shows when the last bit has left.
+  bool reports_end = true;
   /// The most bytes that it collects before it hands them over.
   std::size_t burst = 1;
   /// It hands over fewer once the line has been idle for `idle_bits`, and then within `delay`.

@@ -77,11 +77,14 @@ Json line_json(const Snapshot& snapshot, std::size_t index) {
   const LineCounters& counters = status.counters;
   Json devices = Json::array();
   for (const DeviceStatus& device : status.devices) devices.push_back(device_json(snapshot, index, device));
+  Json warnings = Json::array();
+  for (const PortWarning& warning : status.warnings) warnings.push_back(diagnosis_json({warning.cause, warning.text}));
   return {{"name", line.setup.name},
           {"port", line.port.path},
           {"settings", to_string(line.setup.serial)},
           {"open", status.port_open},
           {"diagnosis", diagnosis_json(diagnose(status, snapshot.now))},
+          {"warnings", warnings},
           {"load", rounded(counters.load.share(snapshot.now))},
           {"waiting", status.waiting},
           {"frames_sent", counters.frames_sent},

@@ -47,6 +47,18 @@ TEST_F(Watching, RepliesAfterTheTimeout) {
   EXPECT_GT(std::stoi(said.substr(said.find(advice) + advice.size())), 330);
 }
 
+TEST_F(Watching, AnotherProgramOnThePort) {
+  plug("a", plain_wiring(115200, {1}));
+  watch(one_line());
+  Client scada = client();
+  EXPECT_EQ(scada.ask(1, read), value);
+  if (run({"/bin/stty", "-F", path("a"), "1200"}).code != 0) GTEST_SKIP() << "only root gets past the exclusive hold";
+  EXPECT_TRUE(program().prints("another program changed the settings"));
+  EXPECT_TRUE(eventually([&] { return scada.ask(1, read) == value; }));
+  EXPECT_THAT(*get("/api/status"), HasSubstr("\"cause\":\"shared-port\""));
+  EXPECT_THAT(command({"status"}).output, HasSubstr("line a: Another program opened"));
+}
+
 TEST_F(Watching, OurOwnEcho) {
   simulator::Wiring wiring = plain_wiring(115200, {1});
   wiring.echo = true;

@@ -1,134 +1,12 @@
 #include "serial/port.h"
 
-#include <asm/termbits.h>
 #include <fmt/core.h>
-#include <linux/gpio.h>
-#include <linux/serial.h>
-#include <sys/ioctl.h>
 
 #include <csignal>
 
-#include "support/helpers.h"
+#include "serial/fake_kernel.h"
 
 namespace rtugate {
-
-// A UART at descriptor 3 and two GPIO chips, which writes down the calls that matter on the wire.
-class FakeKernel : public Kernel {
- public:
-  int open(const std::string& path) override {
-    return path.starts_with("/dev/gpiochip") ? note("", 10 + path.back() - '0', "open chip") : note("", 3, "open");
-  }
-  void close(int descriptor) override {
-    if (descriptor == 3 || descriptor == 20) note(descriptor == 3 ? "close" : "free pin");
-  }
-  int lock(int /*descriptor*/) override { return note("", 0, "lock"); }
-  int flush(int /*descriptor*/) override { return 0; }
-  int drain(int /*descriptor*/) override { return note("drain"); }
-  int read(int /*descriptor*/, std::span<std::uint8_t> /*buffer*/) override { return note("", -EAGAIN, "read"); }
-  int write(int /*descriptor*/, ByteView bytes) override {
-    empty_at = time + SerialSettings{}.wire_time(bytes.size()) + lag;
-    return note("write", static_cast<int>(bytes.size()));
-  }
-  Time now() override { return time; }
-  void sleep_until(Time until) override { time = std::max(time, until); }
-  bool is_pseudo_terminal(int /*descriptor*/) override { return is_pseudo; }
-  TtyDriver driver_of(int /*descriptor*/) override {
-    TtyDriver now = driver;
-    if (now.latency_timer && (serial_flags & static_cast<int>(ASYNC_LOW_LATENCY)) != 0) now.latency_timer = 1ms;
-    return now;
-  }
-  bool is_console(const std::string& path) override { return path == "/dev/console"; }
-  std::string holder_of(const std::string& /*path*/) override { return "minicom (pid 7)"; }
-  std::string group_of(const std::string& /*path*/) override { return "dialout"; }
-  Strings gpio_chips() override { return {"/dev/gpiochip0", "/dev/gpiochip1"}; }
-
-  int control(int descriptor, unsigned long request, void* argument) override {
-    switch (request) {
-      case TCSETS:
-      case TCSETSW:
-      case TCSETS2:
-      case TCSETSW2:
-        settings = *static_cast<termios2*>(argument);
-        if (distort) distort(settings);
-        return 0;
-      case TCGETS2:
-        *static_cast<termios2*>(argument) = settings;
-        return 0;
-      case TIOCGSERIAL:
-        static_cast<serial_struct*>(argument)->flags = serial_flags;
-        return 0;
-      case TIOCSSERIAL:
-        if (errors.contains("low latency")) return -EPERM;
-        serial_flags = static_cast<serial_struct*>(argument)->flags;
-        return 0;
-      case TIOCSRS485:
-        rs485 = *static_cast<serial_rs485*>(argument);
-        rs485.flags &= rs485_supported;
-        return note("", 0, "rs485");
-      case TIOCGRS485:
-        *static_cast<serial_rs485*>(argument) = rs485;
-        return 0;
-      case TIOCMBIS:
-        return note("rts on");
-      case TIOCMBIC:
-        return note("rts off");
-      case TIOCSERGETLSR:
-        *static_cast<unsigned*>(argument) = time >= empty_at ? TIOCSER_TEMT : 0;
-        return note("", 0, "lsr");
-      case GPIO_GET_CHIPINFO_IOCTL:
-        std::string_view{descriptor == 10 ? "raspberrypi-exp-gpio" : "pinctrl-rp1"}.copy(
-            static_cast<gpiochip_info*>(argument)->label, GPIO_MAX_NAME_SIZE);
-        return 0;
-      case GPIO_V2_GET_LINE_IOCTL:
-        pin = *static_cast<gpio_v2_line_request*>(argument);
-        static_cast<gpio_v2_line_request*>(argument)->fd = 20;
-        return note("take pin of chip " + std::to_string(descriptor - 10), 0, "take pin");
-      case GPIO_V2_LINE_SET_VALUES_IOCTL:
-        return note(static_cast<gpio_v2_line_values*>(argument)->bits != 0 ? "pin on" : "pin off");
-      default:
-        return 0;
-    }
-  }
-
-  TtyDriver driver;
-  bool is_pseudo = false;
-  Strings calls;
-  std::map<std::string, Time> last_time;
-  std::map<std::string, int> errors;
-  std::function<void(termios2&)> distort;
-  std::function<void(const std::string&)> observer;
-  termios2 settings{};
-  serial_rs485 rs485{};
-  std::uint32_t rs485_supported = UINT32_MAX;
-  gpio_v2_line_request pin{};
-  int serial_flags = 0;
-  Time time, empty_at;
-  Duration lag = 300us;
-
- private:
-  int note(const std::string& call, int result = 0, const std::string& name = "") {
-    if (!call.empty()) calls.push_back(call);
-    if (observer) observer(call);
-    last_time[call] = time;
-    const auto error = errors.find(name.empty() ? call : name);
-    return error == errors.end() ? result : -error->second;
-  }
-};
-
-class Ports : public testing::Test {
- protected:
-  Result<std::unique_ptr<Port>> open(const std::string& keys) {
-    const LineConfig line = config_from("lines: [{baud: 9600, <<: {port: /dev/uart}, " + keys + "}]").lines[0];
-    return Port::open(line.port, {line.setup.serial}, line.setup.echo, kernel);
-  }
-  std::string refusal(const std::string& keys) {
-    const auto port = open(keys);
-    return port ? "" : port.error();
-  }
-
-  FakeKernel kernel;
-  const Bytes frame = rtu("01 03 0000 0001");
-};
 
 TEST_F(Ports, SettingsAreRawExactAndLowLatency) {
   const auto port = open("format: 7O2, protocol: modbus-ascii");
@@ -181,14 +59,15 @@ TEST_F(Ports, RtsIsOnFromBeforeTheFirstBitUntilJustAfterTheLast) {
     const auto last_bit = (*port)->transmit(frame, {});
     EXPECT_EQ(kernel.last_time["write"] - kernel.last_time["rts on"], 2ms);
     EXPECT_GE(*last_bit, kernel.empty_at);
+    EXPECT_NE(kernel.settings.c_cflag & HUPCL, 0);
     EXPECT_GE(kernel.last_time["rts off"] - kernel.empty_at, 500us);
     EXPECT_LT(kernel.last_time["rts off"] - kernel.empty_at, 600us);
   }
   EXPECT_THAT(kernel.calls, ElementsAre("rts off", "rts off", "rts on", "write", "rts off", "rts off", "close"));
-  EXPECT_NE(kernel.settings.c_cflag & HUPCL, 0);
 }
 
 TEST_F(Ports, AnActiveLowRtsStaysAssertedEvenAfterClosing) {
+  kernel.settings.c_cflag = HUPCL;
   EXPECT_TRUE((*open("direction: rts, direction_polarity: active-low"))->transmit(frame, {}));
   EXPECT_THAT(kernel.calls, ElementsAre("rts on", "rts on", "rts off", "write", "rts on", "rts on", "close"));
   EXPECT_EQ(kernel.settings.c_cflag & HUPCL, 0);
@@ -246,16 +125,75 @@ TEST_F(Ports, TheGpioChipIsFoundByItsLabel) {
 
 TEST_F(Ports, KernelModeIsReadBackAndLeavesThePinToTheKernel) {
   kernel.rs485.flags = SER_RS485_TERMINATE_BUS;
-  const auto last_bit = (*open("direction: kernel, direction_before: 3ms"))->transmit(frame, {});
+  auto port = open("direction: kernel, direction_before: 3ms");
+  const auto last_bit = (*port)->transmit(frame, {});
   EXPECT_EQ(*last_bit - Time{}, 3ms + SerialSettings{}.wire_time(8));
   EXPECT_EQ(kernel.rs485.flags, SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND | SER_RS485_TERMINATE_BUS);
   EXPECT_EQ(kernel.rs485.delay_rts_after_send, 0);
+  port->reset();
   EXPECT_THAT(kernel.calls, ElementsAre("write", "close"));
   kernel.rs485_supported = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND;
   EXPECT_THAT(refusal("direction: kernel, direction_polarity: active-low"),
               HasSubstr("cannot do that \"direction_polarity\""));
   kernel.errors = {{"rs485", ENOTTY}};
   EXPECT_THAT(refusal("direction: kernel"), HasSubstr("has no RS-485 mode"));
+}
+
+TEST_F(Ports, ARefusedDelayIsNamed) {
+  kernel.errors = {{"rs485", EINVAL}};
+  EXPECT_THAT(refusal("direction: kernel, direction_after: 1ms"), HasSubstr("remove \"direction_after\""));
+}
+
+TEST_F(Ports, TimeSpentInsideTheWriteIsCountedOnce) {
+  const auto port = open("direction: kernel, direction_before: 3ms, direction_after: 2ms");
+  const Duration wire_time = SerialSettings{}.wire_time(8);
+  kernel.lag = 3ms;
+  for (const Duration inside : {Duration{}, Duration{3ms}, 3ms + wire_time + 2ms}) {
+    kernel.write_takes = inside;
+    const Time began = kernel.time += 100ms;
+    EXPECT_EQ(*(*port)->transmit(frame, {}) - began, 3ms + wire_time);
+  }
+}
+
+TEST_F(Ports, RtsOnUsbOutlastsTheLastBitWhateverTheLineStatusSays) {
+  kernel.lag = 1500us;
+  for (const char* name : {"ftdi_sio", "ch341-uart", "novel"}) {
+    kernel.driver = {name, true};
+    const auto port = open("direction: rts");
+    EXPECT_TRUE((*port)->transmit(frame, {}));
+    EXPECT_GE(kernel.last_time["rts off"], kernel.empty_at) << name;
+    EXPECT_LT(kernel.last_time["rts off"], kernel.empty_at + 1ms) << name;
+  }
+}
+
+TEST_F(Ports, RtsWorksOnAPortThatWasInRs485Mode) {
+  kernel.rs485.flags = SER_RS485_ENABLED | SER_RS485_RTS_AFTER_SEND;
+  EXPECT_TRUE((*open("direction: rts"))->transmit(frame, {}));
+  EXPECT_THAT(kernel.calls, ElementsAre("rts off", "rts off", "rts on", "write", "rts off", "rts off", "close"));
+  EXPECT_EQ(kernel.written, frame);
+  EXPECT_EQ(kernel.rs485.flags, SER_RS485_ENABLED | SER_RS485_RTS_AFTER_SEND);
+}
+
+TEST_F(Ports, AutoKeepsAnOverlaysModeAndCountsItsDelay) {
+  kernel.rs485.flags = SER_RS485_ENABLED | SER_RS485_RTS_AFTER_SEND;
+  kernel.rs485.delay_rts_before_send = 4;
+  const auto port = open("");
+  EXPECT_EQ(*(*port)->transmit(frame, {}) - Time{}, 4ms + SerialSettings{}.wire_time(8));
+  EXPECT_EQ(kernel.rs485.flags, SER_RS485_ENABLED | SER_RS485_RTS_AFTER_SEND);
+}
+
+TEST_F(Ports, ThePortIsLeftAsItWasFoundOnClosingAndOnRefusal) {
+  kernel.distort = [](termios2& settings) { settings.c_cflag &= ~tcflag_t{PARENB}; };
+  for (const std::string format : {"8N1", "8E1"}) {
+    kernel.settings.c_cflag = B1200 | CS7;
+    kernel.settings.c_lflag = ICANON;
+    EXPECT_EQ(refusal("direction: kernel, direction_before: 3ms, format: " + format).empty(), format == "8N1");
+    EXPECT_EQ(kernel.settings.c_cflag, B1200 | CS7);
+    EXPECT_EQ(kernel.settings.c_lflag, ICANON);
+    EXPECT_EQ(kernel.rs485.flags, 0);
+    EXPECT_EQ(kernel.rs485.delay_rts_before_send, 0);
+    EXPECT_EQ(kernel.serial_flags, 0);
+  }
 }
 
 TEST(Direction, KeysThatWouldDoNothingAreMistakes) {

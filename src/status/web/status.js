@@ -7,7 +7,7 @@ import { byId, duration, element, morph } from "./dom.js";
  *   diagnosis: Diagnosis, requests: number, failures: number, exceptions: number, timeouts: number, late: number,
  *   garbled: number, response_ms: number[], points: Point[]}} Device
  * @typedef {{name: string, port: string, settings: string, open: boolean, diagnosis: Diagnosis, load: number,
- *   waiting: number, stray_bytes: number, devices: Device[]}} Line
+ *   warnings: {cause: string, text: string}[], waiting: number, stray_bytes: number, devices: Device[]}} Line
  * @typedef {{address: string, priority: string, access: string, requests: number, exceptions: number,
  *   idle_seconds: number}} Client
  * @typedef {{version: string, uptime_seconds: number, lines: Line[], client_count: number, clients: Client[]}} Status
@@ -63,6 +63,7 @@ function lineView(line) {
       element("span", "faint last", meter, ` ${Math.round(line.load * 100)}% load`)),
     element("p", "faint", `${line.port} · ${line.settings} · ${line.waiting} waiting · ${line.stray_bytes} stray bytes`),
     line.diagnosis && element("p", "diagnosis", line.diagnosis.text),
+    ...line.warnings.map((warning) => element("p", "diagnosis", warning.text)),
     line.devices.length > 0 ? element("div", "devices", ...line.devices.map((device) => deviceView(device, line))) : element("p", "", "No unit has been asked for yet."));
   const columns = Math.min(Math.max(line.devices.length, 1), 4);
   view.style.flex = `${columns} 1 ${17.6 * columns}rem`;
