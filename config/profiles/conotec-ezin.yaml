@@ -5,25 +5,35 @@ description: Conotec EZIN cold-room panel
 protocol: modbus-rtu
 functions: [2, 3, 4, 6, 16]
 
+options:
+  degrees:  # as set on the panel; it decides the ranges, and the one in Fahrenheit is inferred
+    celsius: {lowest: -55, highest: 99.9}
+    fahrenheit: {lowest: -67, highest: 212}
+
 points:
-  - {name: set_point, address: 0x00, scale: 0.1, unit: "°"}
-  - {name: set_point_upper_limit, address: 0x01, scale: 0.1, unit: "°"}
-  - {name: set_point_lower_limit, address: 0x02, scale: 0.1, unit: "°"}
+  - {name: set_point, address: 0x00, scale: 0.1, unit: "°", range: ["{lowest}", "{highest}"]}
+  - {name: set_point_upper_limit, address: 0x01, scale: 0.1, unit: "°", range: ["{lowest}", "{highest}"]}
+  - {name: set_point_lower_limit, address: 0x02, scale: 0.1, unit: "°", range: ["{lowest}", "{highest}"]}
   - {name: differential, address: 0x03, scale: 0.1, unit: "°"}
-  - {name: output_delay_1, address: 0x04}
-  - {name: output_delay_2, address: 0x05}
+  - {name: output_delay_1, address: 0x04, description: "minutes of 0.00 to 9.59 (inferred)"}
+  - {name: output_delay_2, address: 0x05, description: "seconds of 0.00 to 9.59 (inferred)"}
   - {name: correction, address: 0x06, scale: 0.1, unit: "°"}
-  - {name: compressor_off_delay, address: 0x08}
-  - {name: defrost_interval, address: 0x0B}
-  - {name: defrost_duration, address: 0x0C}
-  - {name: after_defrost_delay_1, address: 0x0D}
-  - {name: after_defrost_delay_2, address: 0x0E}
-  - {name: fan_mode, address: 0x10}
-  - {name: fan_delay_1, address: 0x11}
-  - {name: fan_delay_2, address: 0x12}
+  - {name: setting_07, address: 0x07, description: "one of two choices; its name is unreadable"}
+  - {name: compressor_off_delay, address: 0x08, description: "off, or 1 to 999; the code for off is not given"}
+  - {name: setting_09, address: 0x09, description: its name is unreadable}
+  - {name: setting_0a, address: 0x0A, description: "off or on; its name is unreadable"}
+  - {name: defrost_interval, address: 0x0B, description: "off, or 1 to 250; the code for off is not given"}
+  - {name: defrost_duration, address: 0x0C, description: "off, or 1 to 250; the code for off is not given"}
+  - {name: after_defrost_delay_1, address: 0x0D, description: "minutes of 0.00 to 9.59 (inferred)"}
+  - {name: after_defrost_delay_2, address: 0x0E, description: "seconds of 0.00 to 9.59 (inferred)"}
+  - {name: setting_0f, address: 0x0F, scale: 0.1, unit: "°", description: "off, or a temperature; its name is unreadable"}
+  - {name: fan_mode, address: 0x10, description: "F1 to F4; their codes are not given"}
+  - {name: fan_delay_1, address: 0x11, description: "minutes of 0.00 to 9.59 (inferred)"}
+  - {name: fan_delay_2, address: 0x12, description: "seconds of 0.00 to 9.59 (inferred)"}
   - {name: address, address: 0x13}
   - {name: baud_code, address: 0x14}
   - {name: temperature_unit, address: 0x15}
+  - {name: setting_16, address: 0x16, description: "no or yes; its name is unreadable"}
   - {name: stop, address: 0x17, range: [0, 1], write_function: 6, description: "0 run, 1 stop"}
 
   - {name: model, table: input, address: 0x00, type: string, length: 20}
@@ -31,9 +41,16 @@ points:
   - {name: firmware_2, table: input, address: 0x0B, type: uint16}
   - {name: temperature, table: input, address: 0x64, scale: 0.1, unit: "°", invalid: -9999}
   - {name: active_set_point, table: input, address: 0x65, scale: 0.1, unit: "°"}
-  - {name: active_temperature_unit, table: input, address: 0x66}
+  - {name: active_temperature_unit, table: input, address: 0x66, description: "Celsius, Fahrenheit"}
   - {name: status, table: input, address: 0x67, type: uint16, description: "bits 0-8; bit 0 is active low"}
   - {name: alarms, table: input, address: 0x68, type: uint16, description: bits 0-6}
+  - {name: status_compressor_off_delay, table: input, address: 0x67, bit: 6, description: inferred}
+  - {name: alarms_sensor_open, table: input, address: 0x68, bit: 0, description: inferred}
+  - {name: alarms_sensor_short, table: input, address: 0x68, bit: 1, description: inferred}
+  - {name: alarms_high_temperature, table: input, address: 0x68, bit: 3, description: inferred}
+  - {name: alarms_low_temperature, table: input, address: 0x68, bit: 4, description: inferred}
+  - {name: alarms_high_pressure, table: input, address: 0x68, bit: 5, description: inferred}
+  - {name: alarms_low_pressure, table: input, address: 0x68, bit: 6, description: inferred}
 
   - {name: status_0, table: discrete, address: 0, description: active low}
   - {name: status_1, table: discrete, address: 1}
@@ -51,3 +68,11 @@ points:
   - {name: alarm_4, table: discrete, address: 13}
   - {name: alarm_5, table: discrete, address: 14}
   - {name: alarm_6, table: discrete, address: 15}
+  # The same inputs by their probable meanings. That of 11, an error, is unreadable.
+  - {name: compressor_off_delay_running, table: discrete, address: 6, description: inferred}
+  - {name: sensor_open, table: discrete, address: 9, description: inferred}
+  - {name: sensor_short, table: discrete, address: 10, description: inferred}
+  - {name: high_temperature, table: discrete, address: 12, description: inferred}
+  - {name: low_temperature, table: discrete, address: 13, description: inferred}
+  - {name: high_pressure, table: discrete, address: 14, description: inferred}
+  - {name: low_pressure, table: discrete, address: 15, description: inferred}

@@ -28,6 +28,7 @@ points:
 
   # The status words. Bit positions are assumed, but for the calibration error and the decimals.
   - {name: calibration_error, table: input, address: 0, bits: 4-7}
+  - {name: calibrating, table: input, address: 0, bit: 8, description: position assumed}
   - {name: status_plus_load, table: input, address: 0, bit: 12}
   - {name: status_minus_load, table: input, address: 0, bit: 13}
   - {name: status_ofl2, table: input, address: 0, bit: 14}
@@ -43,8 +44,10 @@ points:
   - {name: status_set_values_locked, table: input, address: 2, bit: 8}
   - {name: status_calibration_locked, table: input, address: 2, bit: 9}
 
-  - {name: value, table: input, address: 3, decimals: decimals, description: "indicated value, follows hold"}
-  - {name: live_value, table: input, address: 4, decimals: decimals}
+  # The display ends at 9999. That anything beyond is an overflow and no load is inferred.
+  - {name: value, table: input, address: 3, decimals: decimals, valid: [-9999, 9999],
+     description: "indicated value, follows hold"}
+  - {name: live_value, table: input, address: 4, decimals: decimals, valid: [-9999, 9999]}
 
   - {name: hh_limit, address: 0, range: [-9999, 9999], decimals: decimals}
   - {name: hi_limit, address: 1, range: [-9999, 9999], decimals: decimals}
@@ -59,10 +62,13 @@ points:
   - {name: decimal_places, address: 10, range: [0, 3]}
   - {name: zero_key, address: 11, range: [0, 9]}
   - {name: hold_mode, address: 12, range: [0, 9]}
-  - {name: display_rate, address: 13, range: [0, 9]}
+  - {name: display_rate, address: 13, range: [0, 2],
+     description: "5, 10 or 20 times a second (order inferred)"}
   - {name: external_inputs, address: 14, range: [0, 99]}
   - {name: set_value_lock, address: 15, range: [0, 1]}
   - {name: calibration_lock, address: 16, range: [0, 1]}
-  - {name: actual_load_value, address: 17, range: [0, 9999]}
-  - {name: equivalent_input_value, address: 18, range: [0, 9999]}
-  - {name: zero_calibration_value, address: 19, access: read-only}
+  - {name: actual_load_value, address: 17, range: [0, 9999], decimals: decimals,
+     description: "follows the decimal point (inferred)"}
+  - {name: equivalent_input_value, address: 18, range: [0.5, 3],
+     scale: 0.001, unit: mV/V, description: "in thousandths (inferred)"}
+  - {name: zero_calibration_value, address: 19, access: read-only, description: the manual gives no scale}

@@ -11,7 +11,8 @@ options:
     rs232c: {id: ""}
 
 frame:
-  reply: "GS{id},{state:byte},{ok:G|N|F},{hi_lo:H|L|G|N|F},{hh_ll:H|L|G|N|F},{zero:Z|N},{body}<CR><LF>"
+  reply: "GS{id},{state:byte},{ok:G|N|F},{hi_lo:H|L|G|N|F},{hh_ll:H|L|G|N|F},{zero:Z|N},{body}<CR>"
+  trailer: "<LF>"  # the terminator is CR from the factory, and can be set to CR LF
 stream:  # the layout without decimals is unknown, so each likely one is taken
   - "{value:number sign=+- digits=5 decimals=0-3}"
   - "{value:dec5 sign=+-} "
@@ -31,6 +32,6 @@ points:
   - {name: value_float, table: input, address: 100, type: float32, field: value}
 
 examples:
-  - {point: value, address: 5, reply: "GS05, ,G,G,G,N,+010.00<CR><LF>", value: 1000}
+  - {point: value, address: 5, reply: "GS05, ,G,G,G,N,+010.00<CR>", value: 1000}
   - {point: overload, address: 5, reply: "GS05,O,N,H,H,N,+099.99<CR><LF>", value: 1}
   - {point: value_float, options: {interface: rs232c}, reply: "GS, ,G,G,G,N,-001.25<CR><LF>", value: -1.25}

@@ -6,6 +6,7 @@ name: f331-uni
 description: Unipulse F331 load-cell indicator, UNI-Format commands
 protocol: text
 addresses: 0-31
+broadcast_address: 99
 pause_after: 5ms
 
 options:
@@ -34,9 +35,13 @@ commands:
   get:
     send: "W{no}"
     reply: "W{no}{value:dec5 sign=+-0}"
+  get_thousandths:
+    send: "W{no}"
+    reply: "W{no}{value:dec5 sign=+-0 decimals=3}"
   # A write has no reply. The pause after it is assumed.
   set_signed: {send: "W{no}{value:dec5 sign=+-}", pause_after: 20ms}
   set: {send: "W{no}{value:dec5 sign=0}", pause_after: 20ms}
+  set_thousandths: {send: "W{no}{value:dec5 sign=0 decimals=3}", pause_after: 20ms}
   order: {send: "{command}", pause_after: 20ms, confirm: status_2}
   calibrate:
     send: "C{kind}"
@@ -105,13 +110,16 @@ points:
   - {name: decimal_places, address: 10, read: get, write: set, with: {no: "13"}, range: [0, 3]}
   - {name: zero_key, address: 11, read: get, write: set, with: {no: "14"}, range: [0, 9]}
   - {name: hold_mode, address: 12, read: get, write: set, with: {no: "15"}, range: [0, 9]}
-  - {name: display_rate, address: 13, read: get, write: set, with: {no: "16"}, range: [0, 9]}
+  - {name: display_rate, address: 13, read: get, write: set, with: {no: "16"}, range: [0, 2],
+     description: "5, 10 or 20 times a second (order inferred)"}
   - {name: external_inputs, address: 14, read: get, write: set, with: {no: "17"}, range: [0, 99]}
   - {name: set_value_lock, address: 15, read: get, write: set, with: {no: "37"}, range: [0, 1]}
   - {name: calibration_lock, address: 16, read: get, write: set, with: {no: "38"}, range: [0, 1]}
-  - {name: actual_load_value, address: 17, read: get, write: set, with: {no: "41"}, range: [0, 9999]}
-  - {name: equivalent_input_value, address: 18, read: get, write: set, with: {no: "42"}, range: [0, 9999]}
-  - {name: zero_calibration_value, address: 19, read: get, with: {no: "44"}}
+  - {name: actual_load_value, address: 17, read: get, write: set, with: {no: "41"}, range: [0, 9999], decimals: decimals,
+     description: "follows the decimal point (inferred)"}
+  - {name: equivalent_input_value, address: 18, read: get_thousandths, write: set_thousandths, with: {no: "42"}, range: [0.5, 3],
+     scale: 0.001, unit: mV/V, description: "in thousandths (inferred)"}
+  - {name: zero_calibration_value, address: 19, read: get, with: {no: "44"}, description: the manual gives no scale}
 
   # Set values that the F331's Modbus mode lacks, at 100 plus their number.
   - {name: bcd_mode, address: 121, read: get, write: set, with: {no: "21"}, range: [0, 9]}
@@ -138,5 +146,7 @@ examples:
   - {point: hold, send: "NO01RD<CR>", reply: "ID01RD0000000<CR>", value: 0}
   - {point: hi_limit, send: "NO01W02<CR>", reply: "ID01W02+00100<CR>", value: 100}
   - {point: hi_limit, write: 100, send: "NO01W02+00100<CR>", then: {send: "NO01W02<CR>", reply: "ID01W02+00100<CR>"}}
+  - {point: equivalent_input_value, write: 2.0, send: "NO01W42002000<CR>",
+     then: {send: "NO01W42<CR>", reply: "ID01W42002000<CR>"}}
   - {point: calibrate_zero, write: 1, send: "NO01CA<CR>", reply: "ID01NA0<CR>"}
   - {point: calibrate_actual_load, write: 1, send: "NO01CB<CR>", reply: "ID01NBL<CR>", exception: 4}

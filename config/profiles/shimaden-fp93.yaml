@@ -15,10 +15,23 @@ points:
   - {name: output, address: 0x0102, access: read-only}
   - {name: run_flags, address: 0x0104, type: uint16, access: read-only}
   - {name: event_flags, address: 0x0105, type: uint16, access: read-only}
-  - {name: decimals, address: 0x0113}
-  - {name: auto_tune, address: 0x0184}
-  - {name: com_mode, address: 0x018C, description: "must be 1 before any other write when the panel is set to com2"}
-  - {name: run, address: 0x0190}
+  - {name: decimals, address: 0x0113, access: read-only}
+  - {name: program_flags, address: 0x0120, type: uint16, access: read-only}
+  # That these hold 7FFE while no program runs is assumed.
+  - {name: pattern, address: 0x0121, access: read-only, invalid: 0x7FFE}
+  - {name: repeats, address: 0x0123, access: read-only, invalid: 0x7FFE}
+  - {name: step, address: 0x0124, access: read-only, invalid: 0x7FFE}
+  - {name: time_left, address: 0x0125, access: read-only, invalid: 0x7FFE}
+  - {name: pid_number, address: 0x0126, access: read-only, invalid: 0x7FFE}
+  - {name: manual_output, address: 0x0182, access: write-only, description: "in the counts of output"}
+  - {name: auto_tune, address: 0x0184, access: write-only, range: [0, 1]}
+  - {name: manual, address: 0x0185, access: write-only, range: [0, 1], description: "auto, manual"}
+  - {name: com_mode, address: 0x018C, access: write-only, range: [0, 1],
+     description: "must be 1 before any other write when the panel is set to com2"}
+  - {name: run, address: 0x0190, access: write-only, range: [0, 1]}
+  - {name: hold, address: 0x0191, access: write-only, range: [0, 1]}
+  - {name: sv_lower_limit, address: 0x030A, decimals: decimals}
+  - {name: sv_upper_limit, address: 0x030B, decimals: decimals}
   - {name: p, address: 0x0400}
   - {name: i, address: 0x0401}
   - {name: d, address: 0x0402}

@@ -98,13 +98,27 @@ Result<Words> words_for_addresses(const Target& target) {
   return words;
 }
 
+std::optional<double> parse_hex_digits(const std::string& word) {
+  if (word.find_first_of("+-") != std::string::npos) return std::nullopt;
+  const auto value = parse_integer(lower_case(word).starts_with("0x") ? word : "0x" + word);
+  return value ? std::optional{static_cast<double>(*value)} : std::nullopt;
+}
+
+std::string what_it_takes(const Point& point, double divisor) {
+  Strings values;
+  for (const double value : point.allowed) values.push_back(point.written(value / divisor));
+  if (!values.empty()) return "only " + joined(values, ", ");
+  return point.written(point.least.value_or(0) / divisor) + " to " + point.written(point.most.value_or(0) / divisor);
+}
+
 Result<Words> words_for_point(const Point& point, const std::string& word, double divisor) {
   const bool is_string = point.encoding.type == PointType::string;
-  const auto value = is_string ? std::nullopt : parse_value(word);
+  std::optional<double> value;
+  if (!is_string) value = point.is_hex ? parse_hex_digits(word) : parse_value(word);
+  if (point.is_hex && !value) return Failure{fmt::format("{} takes hex digits, not {}", point.name, in_quotes(word))};
   if (!is_string && !value) return Failure{fmt::format("{} is no number", in_quotes(word))};
-  if (value && point.least && point.most && !point.allows(*value * divisor)) {
-    return Failure{fmt::format("{} takes {:g} to {:g}", point.name, *point.least / divisor, *point.most / divisor)};
-  }
+  if (value && (point.least || !point.allowed.empty()) && !point.allows(*value * divisor))
+    return Failure{fmt::format("{} takes {}", point.name, what_it_takes(point, divisor))};
   const auto words = value ? encode_exactly(point.encoding, *value * divisor) : encode_string(point.encoding, word);
   if (words) return *words;
   if (is_string) return Failure{fmt::format("{} holds at most {} characters", point.name, point.encoding.length)};
@@ -137,6 +151,7 @@ Exit write_target(ModbusClient& client, const Target& target, const AccessOption
 }
 
 std::string misuse_of(const Target& target, bool is_write) {
+  if (!is_write && target.point != nullptr && !target.point->readable) return "that is write-only";
   if (!is_write) return target.values.empty() ? "" : "too many arguments; for several addresses use --count";
   if (target.values.empty() || (target.point != nullptr && target.values.size() > 1))
     return "give the value to write: one for a point, or one for each address";

@@ -115,6 +115,7 @@ class LineReader {
     read_broadcast();
     read_units();
     for (const Value& entry : keys_["devices"].list()) add_device(entry);
+    if (setup.broadcast) check_broadcast();
     note_neighbours(setup.devices);
     check_software_parity();
     return std::move(line_);
@@ -137,12 +138,21 @@ class LineReader {
     setup.broadcast = keys_["broadcast"].flag().value_or(false);
     if (const auto delay = keys_["broadcast_delay"].span()) setup.broadcast_delay = delay->at(setup.serial);
     if (!setup.broadcast) return;
-    if (!find_protocol(setup.protocol)->is_modbus) keys_["broadcast"].forbid("needs a line whose protocol is Modbus");
-    check_data_bits(keys_["format"], setup.protocol, setup.serial);
     const bool is_claimed =
         claims_.lines_share_units() && std::any_of(config_.lines.begin(), config_.lines.end(),
                                                    [](const LineConfig& other) { return other.setup.broadcast; });
     if (!is_claimed) claims_.claim(0, setup.name, keys_["broadcast"]);
+  }
+
+  void check_broadcast() {
+    const LineSetup& setup = line_.setup;
+    if (broadcasts_in_text(setup.devices, setup.serial)) return;
+    if (!find_protocol(setup.protocol)->is_modbus)
+      return keys_["broadcast"].forbid("needs a line whose protocol is Modbus");
+    if (broadcasts_in_modbus(setup.devices)) return check_data_bits(keys_["format"], setup.protocol, setup.serial);
+    keys_["broadcast"].warn(
+        "writes to unit 0 get exception 0A: a broadcast needs a Modbus device, or text instruments that all have one "
+        "profile with a \"broadcast_address\" and the line's baud and format; remove \"broadcast\"");
   }
 
   void read_units() {

@@ -45,19 +45,50 @@ void read_layout(Section& keys, Point& point) {
   if (point.range().end() > UINT16_MAX + 1) keys["address"].reject("the point would end beyond 65535");
 }
 
+std::optional<std::pair<double, double>> read_ends(const Value& value) {
+  const std::vector<Value> ends = value.list();
+  const auto least = ends.size() == 2 ? ends[0].number() : std::nullopt;
+  const auto most = ends.size() == 2 ? ends[1].number() : std::nullopt;
+  if (least && most && *least <= *most) return std::pair{*least, *most};
+  if (value && (ends.size() != 2 || (least && most))) value.reject("write the least and the most, as in [-9999, 9999]");
+  return std::nullopt;
+}
+
+void read_allowed(const Value& list, Point& point) {
+  const std::vector<Value> entries = list.list();
+  if (list && entries.empty()) list.reject("list at least one value, as in [0, 1, 5]");
+  std::vector<double> values;
+  for (const Value& entry : entries) {
+    const auto value = entry.number();
+    if (!value) continue;
+    if (!encode_exactly(point.encoding, *value)) {
+      entry.reject("the point cannot hold that exactly; check its \"type\" and \"scale\"");
+    } else if (!point.allows(*value)) {
+      entry.reject("that is outside \"range\"; keep one of the two keys");
+    }
+    values.push_back(*value);
+  }
+  point.allowed = std::move(values);
+}
+
 void read_bounds(Section& keys, Point& point) {
   for (const Value& invalid : keys["invalid"].list()) point.invalid.push_back(invalid.number().value_or(0));
-  const Value range = keys["range"];
-  const std::vector<Value> ends = range.list();
-  if (ends.size() == 2) {
-    point.least = ends[0].number();
-    point.most = ends[1].number();
+  point.valid = read_ends(keys["valid"]);
+  if (const auto ends = read_ends(keys["range"])) std::tie(point.least, point.most) = *ends;
+  const bool is_string = point.encoding.type == PointType::string;
+  if (is_string) keys["valid"].forbid("is for numbers");
+  if (is_string || point.encoding.bit_count > 0) {
+    for (const char* key : {"range", "allowed"}) keys[key].forbid("is for numbers that can be written");
+  } else {
+    read_allowed(keys["allowed"], point);
   }
-  if (range && (ends.size() != 2 || (point.least && point.most && *point.least > *point.most))) {
-    range.reject("write the least and the most, as in [-9999, 9999]");
-  }
-  if (point.encoding.type == PointType::string || point.encoding.bit_count > 0)
-    range.forbid("is for numbers that can be written");
+}
+
+void read_notation(const Value& notation, Point& point) {
+  point.is_hex = notation.choice({"decimal", "hex"}) == std::size_t{1};
+  const bool is_unsigned = point.encoding.type == PointType::uint16 || point.encoding.type == PointType::uint32;
+  if (point.is_hex && (!is_unsigned || point.encoding.is_scaled() || !point.decimals.empty() || !point.real.empty()))
+    notation.reject("that needs an unsigned whole number: \"type: uint16\" or uint32, without scale or decimals");
 }
 
 void read_access(Section& keys, Point& point) {
@@ -83,6 +114,7 @@ Point read_point(const Value& entry, Profile& profile, CommandBook* commands) {
   point.real = keys["real"].text().value_or("");
   read_layout(keys, point);
   read_bounds(keys, point);
+  read_notation(keys["notation"], point);
   point.writable = is_writable(point.table) && point.encoding.bit_count == 0;
   if (commands != nullptr) {
     read_binding(keys, point, profile, *commands);

@@ -55,6 +55,8 @@ std::optional<Selection> read_selection(Section& keys, const Device* device) {
                        : device->label() + " has no profile; give it one, or use \"table\", \"address\" and \"count\"");
       return std::nullopt;
     }
+    if (!selection.point->readable && device->protocol != "text")
+      point.warn("that point is write-only, so what is read from it means nothing; write it at the device's own unit");
     selection.range = selection.point->range();
   } else {
     const auto first =

@@ -50,6 +50,19 @@ void read_reserved(const Value& value, Profile& profile) {
   }
 }
 
+void read_broadcast_address(const Value& value, Profile& profile) {
+  if (profile.stream) return value.forbid("does not apply to a stream, since a talker obeys nothing");
+  const auto address = value.integer(0, 255);
+  if (!address) return;
+  profile.broadcast_address = Address{low_byte(*address)};
+  for (const Command& command : profile.commands) {
+    for (const Template::Part& part : command.request.parts) {
+      if (part.kind == Template::Part::Kind::address && !write_field(part.format, {.number = *address}))
+        return value.reject(fmt::format("that does not fit the address in command {}", in_quotes(command.name)));
+    }
+  }
+}
+
 }  // namespace
 
 Strings LoadedProfile::option_names() const {
@@ -113,9 +126,10 @@ std::shared_ptr<const Profile> read_profile(const Source& source, const Node& do
         keys[key].forbid("does not apply to a text instrument");
       CommandBook commands{keys, *profile};
       read_points(keys.require("points", "\"points:\", with a register for each value"), *profile, &commands);
+      read_broadcast_address(keys["broadcast_address"], *profile);
       commands.warn_of_unused();
     } else {
-      for (const char* key : {"commands", "stream", "frame", "errors", "reserved"})
+      for (const char* key : {"commands", "stream", "frame", "errors", "reserved", "broadcast_address"})
         keys[key].forbid("needs \"protocol: text\"");
       read_points(keys["points"], *profile, nullptr);
     }

@@ -128,7 +128,7 @@ class FittedDriver : public Driver {
       if (point->encoding.bit_count == 0 && !point->writable) return Exception::illegal_address;
     }
     for (const Point* point : points) {
-      if (!point->least && !point->most) continue;
+      if (!point->least && !point->most && point->allowed.empty()) continue;
       // Half of a value cannot be checked against its range.
       if (!write.range.contains(point->range())) return Exception::illegal_address;
       const double value = decode(point->encoding, slice(write.values, write.range, point->range()));

@@ -59,6 +59,19 @@ int most_in_one_write(const Device& device, Table table) {
   return most_in_one_request(device, table, find_protocol(device.protocol)->max_write);
 }
 
+bool broadcasts_in_modbus(const std::vector<Device>& devices) {
+  return devices.empty() || std::any_of(devices.begin(), devices.end(), [](const Device& device) {
+           return find_protocol(device.protocol)->has_modbus_frames();
+         });
+}
+
+bool broadcasts_in_text(const std::vector<Device>& devices, const SerialSettings& serial) {
+  return !devices.empty() && std::all_of(devices.begin(), devices.end(), [&](const Device& device) {
+    return device.protocol == "text" && device.profile->broadcast_address && device.serial == serial &&
+           device.profile->fingerprint == devices.front().profile->fingerprint;
+  });
+}
+
 std::string instrument_key(const Device& device) {
   const std::string& family = find_protocol(device.protocol)->family;
   return fmt::format("{} {} {} {}", family, family == "text" ? device.profile->name : "", number(device.address),

@@ -52,6 +52,11 @@ int most_in_one_read(const Device& device, Table table);
 /// The most that it takes in one.
 int most_in_one_write(const Device& device, Table table);
 
+/// Whether a broadcast on a line of these devices is a Modbus frame.
+bool broadcasts_in_modbus(const std::vector<Device>& devices);
+/// Whether they are all one kind of text instrument with a broadcast address, and listen with the line's settings.
+bool broadcasts_in_text(const std::vector<Device>& devices, const SerialSettings& serial);
+
 /// Equal for the units that lead to one and the same instrument on a line.
 std::string instrument_key(const Device& device);
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "drivers/modbus/modbus_driver.h"
+#include "drivers/protocols.h"
+#include "drivers/text/text_driver.h"
 
 namespace rtugate {
 
@@ -26,8 +28,13 @@ JobPtr JobQueue::make_job(Request request, Time now) {
 }
 
 Plan JobQueue::plan_for(const Request& request) const {
-  if (request.device == kBroadcast)
-    return broadcast_plan(setup_.protocol, request.pdu, setup_.broadcast_delay, setup_.timing.crc_order);
+  if (request.device == kBroadcast) {
+    if (broadcasts_in_modbus(setup_.devices))
+      return broadcast_plan(setup_.protocol, request.pdu, setup_.broadcast_delay, setup_.timing.crc_order);
+    if (broadcasts_in_text(setup_.devices, setup_.serial))
+      return text_broadcast_plan(setup_.devices.front(), request.pdu, setup_.broadcast_delay);
+    return rtugate::refuse(request.pdu, Exception::no_path);
+  }
   Driver& driver = stations_.driver(request.device);
   return request.gathered.empty() ? driver.plan(request.pdu) : driver.gather(request.gathered);
 }

@@ -1,11 +1,15 @@
 #include "profile/profile.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
 namespace rtugate {
 
 bool Point::allows(double value) const {
+  const auto is_it = [&](double each) { return nearly_equal(each, value); };
+  if (!allowed.empty() && std::none_of(allowed.begin(), allowed.end(), is_it)) return false;
   return std::isfinite(value) && (!least || value >= *least || nearly_equal(value, *least)) &&
          (!most || value <= *most || nearly_equal(value, *most));
 }
@@ -13,7 +17,13 @@ bool Point::allows(double value) const {
 bool Point::is_valid(const Words& words) const {
   if (encoding.type == PointType::string) return true;
   const double raw = decode_raw(encoding, words);
+  if (valid && (raw < valid->first || raw > valid->second)) return false;
   return std::isfinite(raw) && std::count(invalid.begin(), invalid.end(), raw) == 0;
+}
+
+std::string Point::written(double value) const {
+  if (is_hex) return fmt::format("{:0{}X}", std::llround(value), 4 * encoding.size());
+  return fmt::format("{:.12g}", value);
 }
 
 std::optional<double> power_of_decimals(const Point& decimals, const Words& words) {

@@ -64,10 +64,16 @@ struct Point {
   int address = 0;
   Encoding encoding;
   std::optional<double> least, most;
+  /// The only values that may be written; empty for any.
+  std::vector<double> allowed;
   bool readable = true;
   bool writable = false;
   /// Register contents that stand for a fault and not for a value.
   std::vector<double> invalid;
+  /// Register contents outside these are a fault too.
+  std::optional<std::pair<double, double>> valid;
+  /// People read and write it in hex digits.
+  bool is_hex = false;
   /// The point that says how many of this one's digits are decimals.
   std::string decimals;
   /// The point that holds the same value with the decimal point applied.
@@ -79,6 +85,8 @@ struct Point {
   Range range() const { return {table, address, encoding.size()}; }
   bool allows(double value) const;
   bool is_valid(const Words& words) const;
+  /// A value in the point's notation.
+  std::string written(double value) const;
 };
 
 /// What to divide by when the point `decimals` holds `words`: 100 for two. Nothing for a count that makes no sense.
@@ -107,6 +115,8 @@ struct Profile {
   std::optional<std::size_t> stream;
   /// Bytes that may or may not follow a reply.
   Bytes trailer;
+  /// The address that every such instrument obeys and none answers.
+  std::optional<Address> broadcast_address;
 
   const Point* point(std::string_view point_name) const;
   Strings point_names() const;

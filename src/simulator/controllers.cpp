@@ -30,7 +30,7 @@ std::string shimaden_reply(Memory& memory, const std::string& command, Time now)
     const int value = static_cast<std::int16_t>(field(7, 4));
     if (first < 0x180) return "W08";
     if (memory[0x05B1] == 1 && memory[0x018C] == 0 && first != 0x018C) return "W0B";
-    if (first == 0x0300 && (value < 0 || value > 8000)) return "W09";
+    if (first == 0x0300 && (value < memory[0x030A] || value > memory[0x030B])) return "W09";
     memory[first] = value;
     return "W00";
   }
@@ -68,7 +68,8 @@ Pdu in_float_mode(const PduServer& in_integer_mode, ByteView request, Time now) 
   if (const auto range = parse_read(request)) {
     Pdu answer = in_integer_mode(request, now);
     const auto values = parse_read_answer(*range, answer);
-    if (!values || holds_bits(range->table)) return answer;
+    const bool is_identity = range->table == Table::input && range->end() <= 12;
+    if (!values || holds_bits(range->table) || is_identity) return answer;
     answer = {request[0], low_byte(4 * range->count)};
     int address = range->first;
     for (const std::uint16_t word : *values) {
@@ -124,10 +125,12 @@ Responder taie_controller(Address address) {
 
 Responder shimaden_controller(Address address) {
   Memory memory{{0x0102, 350}, {0x0113, 1}, {0x0300, 2500}, {0x0400, 30}, {0x0401, 120}, {0x0402, 30}, {0x0601, 30}};
-  for (const int zero : {0x0100, 0x0101, 0x0104, 0x0105, 0x0184, 0x018C, 0x0190, 0x0581, 0x0582, 0x0583, 0x05A0, 0x05A1,
-                         0x05A2, 0x05B0, 0x05B1, 0x0600}) {
+  for (const int zero : {0x0100, 0x0101, 0x0104, 0x0105, 0x0120, 0x0182, 0x0184, 0x0185, 0x018C, 0x0190, 0x0191,
+                         0x030A, 0x0581, 0x0582, 0x0583, 0x05A0, 0x05A1, 0x05A2, 0x05B0, 0x05B1, 0x0600}) {
     memory[zero] = 0;
   }
+  memory[0x030B] = 8000;
+  for (const int no_program : {0x0121, 0x0123, 0x0124, 0x0125, 0x0126}) memory[no_program] = 0x7FFE;
   return [head = fmt::format("\x02{:02X}1", number(address)), memory](ByteView frame, Time now) mutable -> Reaction {
     const auto sealed = [&](const std::string& body) {
       const std::string text = head + body + "\x03";

@@ -18,11 +18,13 @@ class Indicator {
 
   Reaction obey(ByteView frame, Time now) {
     std::string_view text = text_of(frame);
-    const std::string prefix = settings_.id ? "NO" + id() : "";
+    const bool is_for_all = settings_.id && text.starts_with("NO99");
+    std::string prefix = settings_.id ? "NO" + id() : "";
+    if (is_for_all) prefix = "NO99";
     if (!text.starts_with(prefix) || !text.ends_with('\r')) return std::nullopt;
     const std::string reply = run(std::string{text.substr(prefix.size(), text.size() - prefix.size() - 1)}, now);
-    if (reply.empty()) return Bytes{};
-    return bytes_of((settings_.id ? "ID" + id() : "") + reply + (settings_.ends_with_lf ? "\r\n" : "\r"));
+    if (reply.empty() || is_for_all) return Bytes{};
+    return bytes_of((settings_.id ? "ID" + id() : "") + reply + terminator());
   }
 
   Bytes streamed(int format, Time now) const {
@@ -34,8 +36,8 @@ class Indicator {
     const std::string flags{std::abs(value) > 9999 ? 'O' : ' ', judged(hi, lo) == 'G' ? 'G' : 'N', judged(hi, lo),
                             judged(hh, ll), is_near_zero(value) ? 'Z' : 'N'};
     if (format == 1) {
-      return bytes_of(fmt::format("GS{},{},{},{},{},{},{}\r\n", id(), flags[0], flags[1], flags[2], flags[3], flags[4],
-                                  with_point(value)));
+      return bytes_of(fmt::format("GS{},{},{},{},{},{},{}{}", id(), flags[0], flags[1], flags[2], flags[3], flags[4],
+                                  with_point(value), terminator()));
     }
     const Bytes checked = bytes_of(fmt::format("{}{}{:+06}{:+06}\x03", flags, set_.at(places), value, live(now)));
     Bytes frame = bytes_of("\x01WT" + id() + "\x02");
@@ -46,6 +48,7 @@ class Indicator {
 
  private:
   std::string id() const { return settings_.id ? fmt::format("{:02}", *settings_.id) : ""; }
+  const char* terminator() const { return settings_.ends_with_lf ? "\r\n" : "\r"; }
   int live(Time now) const { return settings_.load(now) - zero_ - set_.at(offset); }
   int indicated(Time now) const { return held_.value_or(live(now)); }
   bool is_near_zero(int value) const { return std::abs(value) <= set_.at(near_zero); }

@@ -18,13 +18,17 @@ std::optional<PointValue> value_of(const Point& point, const Profile& profile, c
     divisor = power_of_decimals(decimals, *count);
   }
   if (!divisor || !point.is_valid(*words)) return PointValue{};
+  if (point.is_hex) {
+    const double number = decode(point.encoding, *words);
+    return PointValue{number, point.written(number)};
+  }
   // Only the digits that mean something: a float32 has seven, and a scale of 0.1 leaves noise far behind.
   const int digits = point.encoding.type == PointType::float32 ? 7 : 12;
   return PointValue{.number = parse_number(fmt::format("{:.{}g}", decode(point.encoding, *words) / *divisor, digits))};
 }
 
 std::string to_string(const PointValue& value) {
-  return value.number ? fmt::format("{:.12g}", *value.number) : value.text.value_or("fault");
+  return value.text.value_or(value.number ? fmt::format("{:.12g}", *value.number) : "fault");
 }
 
 void LastValues::record(const std::string& line, const Device& device, const Range& range, const Pdu& answer,
@@ -33,7 +37,7 @@ void LastValues::record(const std::string& line, const Device& device, const Ran
   if (!values) return;
   std::map<std::string, Seen>& seen = seen_[{line, device.unit}];
   for (const Point* point : device.profile->points_in(range)) {
-    if (!range.contains(point->range()) || point->text.is_trigger) continue;
+    if (!range.contains(point->range()) || point->text.is_trigger || !point->readable) continue;
     const auto [entry, is_new] = seen.try_emplace(point->name);
     if (is_new || sampled >= entry->second.sampled) entry->second = {slice(*values, range, point->range()), sampled};
   }

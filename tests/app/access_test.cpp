@@ -140,4 +140,29 @@ TEST_F(Scan, ThroughTheGatewayItFindsWhoAnswers) {
   EXPECT_THAT(nothing.output, HasSubstr("\"devices\": []"));
 }
 
+TEST_F(ReadAndWrite, CalibrationValuesAreWrittenAsTheDisplayShowsThem) {
+  plug("a", {.serial = {115200}, .instruments = {{simulator::f331_commands({.id = 5})}}});
+  start(one_line("devices: [{unit: 5, name: scale, profile: f331-uni}]"));
+  EXPECT_EQ(command({"write", "scale.actual_load_value", "50"}).code, 0);
+  EXPECT_EQ(command({"write", "scale.equivalent_input_value", "2.000"}).code, 0);
+  EXPECT_EQ(client().ask(5, hex("03 0011 0002")), hex("03 04 1388 07D0"));
+  EXPECT_EQ(command({"read", "scale.equivalent_input_value"}).output, "2 mV/V\n");
+  EXPECT_THAT(command({"write", "scale.equivalent_input_value", "2000"}).errors, HasSubstr("takes 0.5 to 3"));
+}
+
+TEST_F(ReadAndWrite, HexDigitsAllowedValuesAndWriteOnlyPoints) {
+  plug("a", plain_wiring(115200, {1, 2}));
+  start(
+      one_line("devices: [{unit: 1, name: dryer, profile: taie-fy, protocol: modbus-rtu}, "
+               "{unit: 2, name: kiln, profile: shimaden-fp93, protocol: modbus-rtu}]"));
+  EXPECT_EQ(command({"write", "dryer.lck", "1111"}).code, 0);
+  EXPECT_EQ(client().ask(1, hex("03 0047 0001")), hex("03 02 1111"));
+  EXPECT_EQ(command({"write", "dryer.lck", "0x0110"}).code, 0);
+  EXPECT_EQ(command({"read", "dryer.lck"}).output, "0110\n");
+  EXPECT_THAT(command({"read", "dryer.lck", "--json"}).output, HasSubstr("\"value\":272"));
+  EXPECT_THAT(command({"write", "dryer.lck", "1000"}).errors, HasSubstr("takes only 0000, 0001, 0100"));
+  EXPECT_THAT(command({"write", "dryer.lck", "1.5"}).errors, HasSubstr("hex digits"));
+  EXPECT_THAT(command({"read", "kiln.run"}).errors, HasSubstr("write-only"));
+}
+
 }  // namespace rtugate

@@ -105,4 +105,32 @@ TEST(Profiles, AFailingExampleSaysWhatHappenedInstead) {
   EXPECT_EQ(profile_problems(kSound + "examples: {point: t, write: 1000, exception: 3}"), "");
 }
 
+TEST(Profiles, KeysThatBoundAValueAreChecked) {
+  EXPECT_EQ(profile_problems(
+                "points: [{name: t, address: 0, type: uint16, valid: [0, 9], allowed: [1, 0x10], notation: hex}]"),
+            "");
+  const std::pair<std::string, const char*> cases[] = {{"valid: [9, 1]", "the least and the most"},
+                                                       {"valid: 9", "the least and the most"},
+                                                       {"valid: [0, 1], type: string, length: 2", "is for numbers"},
+                                                       {"allowed: []", "at least one"},
+                                                       {"allowed: [0.5]", "cannot hold"},
+                                                       {"allowed: [7], range: [0, 5]", "outside \"range\""},
+                                                       {"allowed: [1], bit: 3", "is for numbers"},
+                                                       {"notation: hex, scale: 0.1", "whole number"},
+                                                       {"notation: hex, type: int16", "unsigned"}};
+  for (const auto& [keys, problem] : cases)
+    EXPECT_THAT(profile_problems("points: [{name: t, address: 0, " + keys + "}]"), HasSubstr(problem)) << keys;
+  EXPECT_THAT(profile_problems("broadcast_address: 99"), HasSubstr("needs \"protocol: text\""));
+  EXPECT_THAT(profile_problems("broadcast_address: 100\nframe: {request: \"{address:dec2}{body}\"}\n" + kSound),
+              HasSubstr("does not fit"));
+}
+
+TEST(Profiles, AConfigurationThatPollsAControllersWriteOnlyPointStillLoads) {
+  const std::string yaml =
+      "lines: [{port: /dev/a, baud: 9600, devices: [{unit: 1, profile: shimaden-fp93}]}]\n"
+      "virtual_units: [{unit: 9, blocks: [{at: 0, unit: 1, point: run, poll: 1s, writable: true}]}]";
+  EXPECT_NO_THROW(config_from(yaml));
+  EXPECT_THAT(problems_in(yaml), HasSubstr("write-only"));
+}
+
 }  // namespace rtugate

@@ -146,4 +146,69 @@ TEST(F331OnRs232, FramesHaveNoIdAndTheOtherInterfaceIsTheWritableOne) {
   EXPECT_EQ(asked.answer(), hex("06 0084 A0F0"));
 }
 
+TEST_F(F331, TheEquivalentInputKeepsItsDigitsInTheRegister) {
+  for (int count = 500; count <= 3000; count += 7) {
+    const std::string digits = std::to_string(1000000 + count).substr(1);
+    const Pdu request = write_request({{Table::holding, 18, 1}, {static_cast<std::uint16_t>(count)}});
+    const auto asked = line.ask(Unit{10}, request, {});
+    line.expect_sent(text("NO01W42" + digits + "<CR>"));
+    line.exchange("NO01W42<CR>", "ID01W42" + digits + "<CR>");
+    ASSERT_EQ(asked.answer(), request);
+  }
+}
+
+TEST(F331Stream, FormatOneEndsInCrOrInCrLf) {
+  for (const std::string end : {"<CR>", "<CR><LF>"}) {
+    FakeLine line{"baud: 19200, devices: [{unit: 5, profile: f331-stream1}]"};
+    for (const char* value : {"+010.00", "+010.01", "+010.02"})
+      line.device_sends(text(std::string{"GS05,S,G,G,G,N,"} + value + end), {.burst = 1});
+    EXPECT_EQ(line.ask(Unit{5}, "04 0003 0001").answer(), hex("04 02 03EA")) << end;
+    line.pass(100ms);
+    EXPECT_EQ(line.logic().status(line.now()).counters.stray_bytes, 0) << end;
+  }
+}
+
+TEST(F331Broadcast, GoesToId99AndIsNotReadBack) {
+  FakeLine line{
+      "baud: 19200, format: 8E1, broadcast: true, devices: [{unit: 1, profile: f331-uni}, {unit: 2, profile: "
+      "f331-uni}]"};
+  const auto limits = line.ask(Unit{0}, "10 0001 0002 04 0064 FFFF");
+  line.expect_sent(text("NO99W02+00100<CR>"));
+  EXPECT_GE(line.expect_sent(text("NO99W03-00001<CR>")).gap, 100ms);
+  EXPECT_EQ(limits.answer(), hex("10 0001 0002"));
+  const auto calibration = line.ask(Unit{0}, "05 0004 FF00");
+  line.expect_sent(text("NO99CA<CR>"));
+  EXPECT_EQ(calibration.answer(), hex("05 0004 FF00"));
+  const std::pair<const char*, const char*> unsent[] = {{"06 0001 2710", "86 03"},
+                                                        {"06 0013 0001", "86 02"},
+                                                        {"03 0000 0001", "83 0A"},
+                                                        {"05 0002 0000", "05 0002 0000"}};
+  for (const auto& [request, answer] : unsent) EXPECT_EQ(line.ask(Unit{0}, request).answer(), hex(answer)) << request;
+  line.expect_nothing_sent();
+}
+
+TEST(F331Broadcast, NeedsNoEighthBit) {
+  EXPECT_EQ(problems_in("lines: [{port: /dev/a, baud: 9600, format: 7E1, broadcast: true, devices: [{unit: 1, profile: "
+                        "f331-uni}]}]"),
+            "");
+}
+
+TEST(F331Broadcast, BesideModbusDevicesItIsForThemAlone) {
+  FakeLine line{"baud: 19200, broadcast: true, devices: [{unit: 1, profile: f331-uni}, {unit: 2}]"};
+  line.ask(Unit{0}, "06 0001 0064");
+  line.expect_sent("00 06 0001 0064");
+  line.expect_nothing_sent();
+}
+
+TEST(F331Broadcast, IsRefusedWhereNotEveryDeviceWouldUnderstandIt) {
+  for (const std::string other : {"profile: dcon", "profile: taie-fy", "profile: f331-uni, baud: 9600"}) {
+    const std::string keys =
+        "baud: 19200, broadcast: true, devices: [{unit: 1, profile: f331-uni}, {unit: 2, " + other + "}]";
+    EXPECT_THAT(problems_in("lines: [{port: /dev/a, " + keys + "}]"), HasSubstr("writes to unit 0 get exception 0A"));
+    FakeLine line{keys};
+    EXPECT_EQ(line.ask(Unit{0}, "06 0001 0064").answer(), hex("86 0A")) << other;
+    line.expect_nothing_sent();
+  }
+}
+
 }  // namespace rtugate

@@ -380,4 +380,11 @@ TEST(PollingLoad, FollowsFromTheBaudRateAndTheTiming) {
   EXPECT_THAT(load("min_interval: 200ms", "100ms").warnings, ElementsAre(HasSubstr("min_interval")));
 }
 
+TEST_F(InMemory, AReadingOutsideItsValidRangeIsNoMeasurement) {
+  start("{at: 0, unit: 1, point: cv, poll: 100ms}", "", "profile: taie-fy, protocol: modbus-rtu");
+  pass(500ms);
+  EXPECT_EQ(ask("03 0089 0001", 1), hex("03 02 1089"));
+  EXPECT_EQ(ask("03 0000 0001"), hex("83 04"));
+}
+
 }  // namespace rtugate

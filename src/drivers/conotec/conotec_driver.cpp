@@ -10,6 +10,9 @@ namespace {
 
 constexpr Encoding kWireFloat{PointType::float32};
 
+// The model string and the firmware, which seem to stay two bytes each in float mode.
+constexpr Range kIdentity{Table::input, 0, 12};
+
 class ConotecDriver : public Driver {
  public:
   explicit ConotecDriver(const Device& device) : dialect_(dialect_of(device)), profile_(device.profile) {}
@@ -52,8 +55,9 @@ class ConotecDriver : public Driver {
 
   Exchange reading(ByteView request, const Range& range) const {
     const Range on_wire{range.table, range.first, 2 * range.count};
-    Exchange exchange =
-        checked(request, [on_wire](ByteView reply) { return parse_read_answer(on_wire, reply).has_value(); });
+    Exchange exchange = checked(request, [range, on_wire](ByteView reply) {
+      return parse_read_answer(on_wire, reply) || (kIdentity.contains(range) && parse_read_answer(range, reply));
+    });
     exchange.reply_size += 2 * static_cast<std::size_t>(range.count);
     exchange.on_reply = [this, range, on_wire](ByteView frame) {
       const auto halves = parse_read_answer(on_wire, rtu_pdu(frame));

@@ -147,6 +147,25 @@ class TextDriver : public Driver {
 
 }  // namespace
 
+Plan text_broadcast_plan(Device device, ByteView request, Duration delay) {
+  if (const auto fault = check_request(request)) return refuse(request, *fault);
+  if (!parse_write(request)) return refuse(request, Exception::no_path);
+  device.address = device.profile->broadcast_address.value();
+  TextDriver driver{device};
+  const Plan addressed = driver.plan(request);
+  Plan plan = answer_at_once(addressed.answer(0));
+  // Nobody answers, so nothing is read back or confirmed.
+  for (const Exchange& exchange : addressed.exchanges) {
+    if (!exchange.changes_state) continue;
+    plan.exchanges.push_back({.frame = exchange.frame,
+                              .expect = Exchange::Expect::nothing,
+                              .reply_size = 0,
+                              .changes_state = true,
+                              .pause_after = std::max(delay, exchange.pause_after)});
+  }
+  return plan;
+}
+
 Protocol text_protocol() {
   return {.name = "text", .family = "text", .make = [](const Device& device) -> std::unique_ptr<Driver> {
             if (device.is_talker()) return make_text_stream(device);

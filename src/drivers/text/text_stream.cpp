@@ -1,5 +1,7 @@
 #include "drivers/text/text_stream.h"
 
+#include <algorithm>
+
 #include "drivers/text/register_space.h"
 #include "drivers/text/replies.h"
 
@@ -19,11 +21,14 @@ class TextStream : public Driver, public Stream {
     const TextReply reply =
         match_reply(frames_, address_, {candidate.bytes, candidate.silent, candidate.previous.value_or(0)});
     const bool fails_check = !reply.refusal && is_settled() && (reply.fitting_ranges & ranges_) == 0;
-    return reply.match.kind == Match::Kind::reply && fails_check ? Match{} : reply.match;
+    if (reply.match.kind == Match::Kind::foreign) return with_trailer(reply.match, candidate);
+    if (reply.match.kind != Match::Kind::reply) return reply.match;
+    return fails_check ? Match{} : with_trailer(reply.match, candidate);
   }
 
   bool take(ByteView frame) override {
     TextReply reply = parse_reply(frames_, address_, frame);
+    without_trailer_ = reply.match.length < frame.size() ? 0 : std::min(without_trailer_ + 1, kShowsNoTrailer);
     if (!reply.refusal && !settle(reply.fitting_ranges)) return false;
     latest_ = std::move(reply);
     return true;
@@ -41,9 +46,23 @@ class TextStream : public Driver, public Stream {
   void reset() override {
     latest_.reset();
     in_a_row_ = 0;
+    without_trailer_ = 0;
   }
 
  private:
+  static constexpr int kShowsNoTrailer = 2;
+
+  // Waiting for a trailer that never comes would make every value late, so it ends once frames have come without.
+  Match with_trailer(Match match, const Candidate& candidate) const {
+    const ByteView rest = candidate.bytes.subspan(match.length);
+    if (begins_with(rest, profile_->trailer)) {
+      match.length += profile_->trailer.size();
+    } else if (begins_with(profile_->trailer, rest) && !candidate.silent && without_trailer_ < kShowsNoTrailer) {
+      return {Match::Kind::partial};
+    }
+    return match;
+  }
+
   bool is_settled() const { return in_a_row_ >= 3; }
 
   // Where the profile offers several checksum ranges, a damaged frame can fit the wrong one. So one is chosen
@@ -62,6 +81,7 @@ class TextStream : public Driver, public Stream {
   std::optional<TextReply> latest_;
   std::uint32_t ranges_ = 0;
   int in_a_row_ = 0;
+  int without_trailer_ = 0;
 };
 
 }  // namespace
