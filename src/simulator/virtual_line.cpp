@@ -18,6 +18,7 @@ VirtualLine::VirtualLine(std::string link, Wiring wiring)
     : link_(std::move(link)),
       wiring_(std::move(wiring)),
       master_(::posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC | O_NONBLOCK)),
+      adapter_(wiring_.adapter.value_or(AdapterModel{})),
       serial_(wiring_.serial) {
   std::array<char, 64> name{};
   if (!master_ || ::unlockpt(master_.get()) != 0 || ::ptsname_r(master_.get(), name.data(), name.size()) != 0) {
@@ -45,7 +46,7 @@ void VirtualLine::run() {
   Time next_talk = wiring_.talker ? Clock::now() : kNever;
   while (true) {
     std::array<pollfd, 2> watched{{{doorbell_.descriptor(), POLLIN, 0}, {master_.get(), POLLIN, 0}}};
-    wait_until(watched, std::min(next_talk, due_.empty() ? kNever : due_.begin()->first));
+    wait_until(watched, std::min({next_talk, adapter_.next_handover(), due_.empty() ? kNever : due_.begin()->first}));
     if (watched[0].revents != 0) return;
     if (watched[1].revents != 0) receive();
     if (const Time now = Clock::now(); now >= next_talk) {
@@ -54,24 +55,33 @@ void VirtualLine::run() {
       schedule(frame, now);
       next_talk = std::max(next_talk + wiring_.talker->period, now + serial_.wire_time(frame.bytes.size()));
     }
-    while (!due_.empty() && due_.begin()->first <= Clock::now()) {
-      quiet_since_ = std::max(quiet_since_, Clock::now());
-      const Bytes& bytes = due_.begin()->second.bytes;
-      // With nobody listening the buffer fills, and bytes are lost as on a real wire.
-      [[maybe_unused]] const ssize_t count = ::write(master_.get(), bytes.data(), bytes.size());
-      due_.erase(due_.begin());
-    }
+    deliver();
   }
 }
 
+// With nobody listening the buffer fills, and bytes are lost as on a real wire.
+void VirtualLine::deliver() {
+  Bytes bytes;
+  while (!due_.empty() && due_.begin()->first <= Clock::now()) {
+    quiet_since_ = std::max(quiet_since_, Clock::now());
+    append(bytes, due_.extract(due_.begin()).mapped().bytes);
+  }
+  while (adapter_.next_handover() <= Clock::now()) append(bytes, adapter_.hand_over());
+  while (!on_wire_.empty() && on_wire_.begin()->second <= Clock::now())
+    quiet_since_ = std::max(quiet_since_, on_wire_.extract(on_wire_.begin()).mapped());
+  if (bytes.empty()) return;
+  [[maybe_unused]] const ssize_t count = ::write(master_.get(), bytes.data(), bytes.size());
+}
+
 void VirtualLine::receive() {
-  const Time now = Clock::now();
+  const Time now = Clock::now() + adapter_.model().transfer;
   std::array<std::uint8_t, 1024> buffer;
   const ssize_t count = ::read(master_.get(), buffer.data(), buffer.size());
   if (count <= 0) return;
   if (heard_.empty() || now > quiet_since_ || heard_.size() > buffer.size()) {
     const bool collides =
-        std::any_of(due_.begin(), due_.end(), [&](const auto& due) { return due.second.frame_began <= now; });
+        std::any_of(due_.begin(), due_.end(), [&](const auto& due) { return due.second.frame_began <= now; }) ||
+        (!on_wire_.empty() && on_wire_.begin()->first <= now);
     heard_.clear();
     began_ = now;
     gap_ = collides ? -1ns : now - quiet_since_;
@@ -102,6 +112,12 @@ void VirtualLine::offer(Time now) {
 
 void VirtualLine::schedule(const Reply& reply, Time start) {
   start += reply.delay;
+  if (wiring_.adapter) {
+    on_wire_.emplace(start, start + serial_.wire_time(reply.bytes.size()));
+    for (std::size_t n = 0; n < reply.bytes.size(); ++n)
+      adapter_.receive(reply.bytes[n], start + serial_.wire_time(n + 1), serial_);
+    return;
+  }
   Duration pauses{};
   for (std::size_t first = 0; first < reply.bytes.size(); first += reply.burst, pauses += reply.pause) {
     const ByteView burst = ByteView{reply.bytes}.subspan(first, std::min(reply.burst, reply.bytes.size() - first));

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/wait.h"
+#include "simulator/adapter.h"
 #include "simulator/instrument.h"
 
 namespace rtugate::simulator {
@@ -32,6 +33,8 @@ struct Wiring {
   std::optional<Talker> talker;
   /// The adapter hears itself.
   bool echo = false;
+  /// If set, it decides when bytes arrive, in place of each reply's `burst` and `pause`.
+  std::optional<AdapterModel> adapter;
   /// Changes a reply on its way.
   std::function<void(Reply&)> fault;
   /// Sees every frame from the master, on the line's thread.
@@ -57,6 +60,7 @@ class VirtualLine {
   void receive();
   void offer(Time now);
   void schedule(const Reply& reply, Time start);
+  void deliver();
   int port_baud() const;
 
   std::string link_;
@@ -64,6 +68,9 @@ class VirtualLine {
   Descriptor master_, slave_;
   Doorbell doorbell_;
   std::multimap<Time, Burst> due_;
+  Adapter<std::uint8_t> adapter_;
+  /// When the frames that go through the adapter begin and end on the wire.
+  std::multimap<Time, Time> on_wire_;
   SerialSettings serial_;
   int port_baud_ = 0;
   Bytes heard_;

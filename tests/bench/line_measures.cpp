@@ -22,6 +22,23 @@ std::string use_of_one_line(const std::string& mbusd) {
                      frames.size());
 }
 
+std::string use_through_adapters(const std::string& mbusd) {
+  std::string table;
+  for (const simulator::AdapterModel& model : simulator::kAdapterModels) {
+    table += fmt::format("\n  {:10}", model.name);
+    for (const int baud : {1200, 9600, 115200}) {
+      simulator::Wiring wiring = plain_wiring(baud, units_up_to(4));
+      wiring.adapter = model;
+      std::vector<Poller> pollers = pollers_of(units_up_to(4));
+      const auto frames = OneLine{mbusd, wiring}.poll(pollers, baud == 1200 ? 4s : 2s);
+      int failed = 0;
+      for (const Poller& poller : pollers) failed += poller.wrong + poller.refused + poller.lost;
+      table += fmt::format("  {} baud: {:.1f}%, {} failed;", baud, 100 * line_use(frames, baud), failed);
+    }
+  }
+  return table;
+}
+
 // A monitor takes every frame, and the status is fetched as often as the page does it.
 std::string use_while_watched(const std::string& /*mbusd*/) {
   std::vector<Poller> pollers = pollers_of(units_up_to(4));
@@ -101,7 +118,7 @@ std::vector<Measure> line_measures() {
   return {{"use-9600", use_of_one_line<9600>, true}, {"use-115200", use_of_one_line<115200>, true},
           {"use-watched", use_while_watched},        {"dead-devices", dead_devices, true},
           {"shared-reads", shared_reads, true},      {"priority", priority, true},
-          {"late-replies", late_replies, true}};
+          {"late-replies", late_replies, true},      {"use-adapters", use_through_adapters, true}};
 }
 
 }  // namespace rtugate::bench
