@@ -46,6 +46,16 @@ TEST(Line, AVendorReplyIsNotCutWhereItHappensToHoldAValidCrc) {
   EXPECT_EQ(asked.answer(), hex(inner.substr(2) + "BB CC DD"));
 }
 
+TEST(Line, ForcingListenOnlyModeIsAcknowledgedAfterSilenceSinceItHasNoReply) {
+  FakeLine line{"baud: 9600"};
+  EXPECT_EQ(line.ask(Unit{1}, "08 0004 0000").answer(), hex("08 0004 0000"));
+  line.expect_sent("01 08 0004 0000");
+  const auto refused = line.ask(Unit{2}, "08 0004 0000");
+  line.expect_sent("02 08 0004 0000");
+  line.device_sends("02 88 01");
+  EXPECT_EQ(refused.answer(), hex("88 01"));
+}
+
 TEST(Line, GapsAreExactAndBelongToTheirDevice) {
   FakeLine line{"baud: 115200, devices: [{unit: 1}, {unit: 2, frame_gap: 12ms, pause_after: 20ms}]"};
   for (const int unit : {1, 1, 2, 1}) line.ask(Unit{low_byte(unit)}, "07");

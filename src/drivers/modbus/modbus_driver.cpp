@@ -7,6 +7,16 @@
 namespace rtugate {
 namespace {
 
+constexpr std::uint16_t kForceListenOnly = 0x0004;
+
+std::size_t likely_reply_size(ByteView request) {
+  // An adapter may hand over nothing of a long reply until it has a whole USB packet.
+  constexpr std::size_t kPacket = 64;
+  const bool is_short = request[0] == function::read_exception_status || request[0] == function::diagnostics ||
+                        request[0] == function::event_counter;
+  return expected_reply_size(request).value_or(is_short ? request.size() + 4 : kPacket - kRtuOverhead);
+}
+
 Bytes regular_reply_start(const Dialect& dialect, ByteView request) {
   if (!dialect.strict || dialect.aliases.any()) return {};
   const Address address = dialect.address;
@@ -37,6 +47,11 @@ class PassThrough : public Driver {
     if (fault && (dialect_.strict || fault == Exception::illegal_function)) return refuse(request, *fault);
     Plan plan;
     plan.exchanges.push_back(kExchange(dialect_, request));
+    // A device that obeys this says nothing, so it is acknowledged as a broadcast is, unless it is refused.
+    if (!fault && request[0] == function::diagnostics && word_at(request, 1) == kForceListenOnly) {
+      plan.exchanges[0].expect = Exchange::Expect::maybe_reply;
+      plan.answer = answer_at_once(copy_of(request)).answer;
+    }
     return plan;
   }
 
@@ -61,7 +76,7 @@ Exchange rtu_exchange(const Dialect& dialect, ByteView request) {
       .recognise = [dialect, asked = copy_of(request)](
                        const Candidate& candidate) { return match_rtu_reply(candidate, dialect, asked); },
       .on_reply = [](ByteView frame) { return copy_of(rtu_pdu(frame)); },
-      .reply_size = expected_reply_size(request).value_or(32) + kRtuOverhead,
+      .reply_size = likely_reply_size(request) + kRtuOverhead,
       .changes_state = changes_state(request),
       .reply_may_repeat = request[0] > function::read_input && request[0] != function::write_coils &&
                           request[0] != function::write_registers,
