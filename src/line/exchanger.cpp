@@ -5,8 +5,8 @@
 namespace rtugate {
 namespace {
 
-// By then every adapter has handed over the start of a reply, and one that has begun may finish.
-constexpr std::size_t kLongestBurst = 64;
+// A transceiver that lets go of the line can leave this many bytes.
+constexpr std::size_t kLongestGlitch = 2;
 constexpr std::size_t kStraysKept = 16;
 
 Outcome evidence_in(const Heard& heard) {
@@ -17,10 +17,22 @@ Outcome evidence_in(const Heard& heard) {
 
 }  // namespace
 
-void Exchanger::begin(JobPtr job, bool takes_wire_time, Time now) {
+void Exchanger::port_opened(bool takes_wire_time, Bursts bursts) {
+  takes_wire_time_ = takes_wire_time;
+  bursts_ = bursts;
+  unexplained_ = Bursts::kLargest;
+}
+
+Duration Exchanger::unseen_traffic() const {
+  return unexplained_ + receiver_.unsorted_bytes() > kLongestGlitch ? longest_pause() : 0ms;
+}
+
+void Exchanger::begin(JobPtr job, Time now) {
+  serial_ = *job->serial;
   const Duration there_and_back = job->serial->wire_time(2 * job->exchange().frame.size() - 1);
-  receiver_.await(*job, takes_wire_time ? now + there_and_back : kLongAgo);
+  receiver_.await(*job, takes_wire_time_ ? now + there_and_back : kLongAgo);
   sort_heard();
+  unexplained_ = 0;
   flight_ = Flight{std::move(job), now};
 }
 
@@ -31,20 +43,22 @@ void Exchanger::sent(Time last_bit) {
   flight.last_bit = last_bit;
   if (exchange.expect == Exchange::Expect::nothing) {
     late_.add_silent_work(job.device != nullptr ? std::optional{job.station} : std::nullopt);
-    flight.deadline = flight.gives_up = last_bit + job.timing->byte_timeout;
+    flight.deadline = flight.gives_up = last_bit + job.timing->byte_timeout + bursts_.delay(serial_);
     return;
   }
   // A UART or a USB adapter may hand over nothing until the whole reply has come.
   const std::size_t size = std::max<std::size_t>(exchange.reply_size, 1);
   flight.deadline = flight.gives_up = last_bit + job.timing->response_timeout + job.timing->response_delay +
-                                      exchange.response_delay + job.serial->wire_time(size);
+                                      exchange.response_delay + serial_.wire_time(size) + bursts_.delay(serial_);
   if (!job.short_wait) return;
+  // By then the start of a reply has been handed over, and one that has begun may finish.
   flight.gives_up =
-      std::min(flight.deadline, last_bit + *job.short_wait + job.serial->wire_time(std::min(size, kLongestBurst)));
+      std::min(flight.deadline, last_bit + *job.short_wait + job.serial->wire_time(std::min(size, Bursts::kLargest)));
 }
 
 void Exchanger::hear(ByteView bytes, Time now) {
-  receiver_.hear(bytes, now);
+  bursts_.heard(bytes.size());
+  receiver_.hear(bytes, longest_pause(), now);
   sort_heard();
 }
 
@@ -83,6 +97,8 @@ void Exchanger::abort(Time now) {
 void Exchanger::sort_heard() {
   for (const Heard& heard : receiver_.take()) {
     listener_(heard, job());
+    const bool is_awaited = heard.kind == Heard::Kind::reply || heard.kind == Heard::Kind::echo || heard.fits_awaited;
+    unexplained_ = is_awaited ? 0 : std::min(unexplained_ + heard.bytes.size(), Bursts::kLargest);
     // It may be what is left of a late reply.
     if (evidence_in(heard) != Outcome::silent) late_.disturbed(heard.at);
     if (flight_) weigh(heard);

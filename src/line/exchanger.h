@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "line/bursts.h"
 #include "line/counters.h"
 #include "line/job.h"
 #include "line/late_replies.h"
@@ -40,13 +41,17 @@ class Exchanger {
   using Listener = std::function<void(const Heard&, const Job*)>;
 
   Exchanger(const LineSetup& setup, LateReplies& late, Listener listener)
-      : late_(late), receiver_(late, setup.echo, setup.timing.byte_timeout), listener_(std::move(listener)) {}
+      : late_(late),
+        receiver_(late, setup.echo, setup.timing.byte_timeout),
+        listener_(std::move(listener)),
+        serial_(setup.devices.empty() ? setup.serial : setup.devices[0].serial) {}
 
   /// Takes every frame of a talker.
   void follow(Recogniser recogniser, Duration byte_timeout) { receiver_.follow(std::move(recogniser), byte_timeout); }
 
-  /// With `takes_wire_time`, a copy of the frame that comes too soon for a reply is its echo.
-  void begin(JobPtr job, bool takes_wire_time, Time now);
+  /// With `takes_wire_time`, a copy of a frame that comes too soon for a reply is its echo.
+  void port_opened(bool takes_wire_time, Bursts bursts);
+  void begin(JobPtr job, Time now);
   void sent(Time last_bit);
   void hear(ByteView bytes, Time now);
   void advance(Time now);
@@ -60,7 +65,10 @@ class Exchanger {
   Time began() const { return flight_.value().began; }
   /// Sending now would run into a late reply that has paused between two bursts.
   bool is_late_reply_under_way() const { return receiver_.is_late_reply_under_way(); }
-  bool has_unsorted_bytes() const { return receiver_.next_tick() != kNever; }
+  Duration longest_pause() const { return bursts_.longest_pause(serial_); }
+  /// For how long after the last byte heard the port may be holding more back. None after a reply, whose end is known.
+  Duration unseen_traffic() const;
+  bool has_unsorted_bytes() const { return receiver_.unsorted_bytes() > 0; }
   const EchoWatch& echo() const { return receiver_.echo(); }
 
  private:
@@ -87,6 +95,12 @@ class Exchanger {
   LateReplies& late_;
   Receiver receiver_;
   Listener listener_;
+  bool takes_wire_time_ = false;
+  Bursts bursts_;
+  /// What the port is set to.
+  SerialSettings serial_;
+  /// The bytes heard since the last frame sent, or since the last reply.
+  std::size_t unexplained_ = 0;
   std::optional<Flight> flight_;
   std::optional<Ending> ending_;
 };

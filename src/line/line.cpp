@@ -25,9 +25,9 @@ void Line::submit(Request request, Time now) {
   dispatcher_.admit(job, now);
 }
 
-void Line::port_opened(Time now, bool takes_wire_time) {
+void Line::port_opened(Time now, bool takes_wire_time, Bursts bursts) {
   reporter_.port_opened(now);
-  takes_wire_time_ = takes_wire_time;
+  exchanger_.port_opened(takes_wire_time, bursts);
   // Nothing is known of what was on the wire a moment ago.
   silence_.busy_until(now);
   late_.disturbed(now);
@@ -106,10 +106,10 @@ std::optional<Transmission> Line::next_transmission(Time now) {
     if (now >= clear_to_send_at(job)) {
       silence_.unblocked();
       dispatcher_.begin(choice, now);
-      exchanger_.begin(choice.job, takes_wire_time_, now);
+      exchanger_.begin(choice.job, now);
       return Transmission{job.exchange().frame, *job.serial};
     }
-    silence_.blocked(exchanger_.is_late_reply_under_way(), now);
+    silence_.blocked(exchanger_.is_late_reply_under_way(), exchanger_.longest_pause(), now);
     if (now < silence_.jammed_at(job)) return std::nullopt;
     reporter_.jammed(now);
     queue_.refuse_all(Exception::no_reply, nullptr, now);
@@ -119,7 +119,7 @@ std::optional<Transmission> Line::next_transmission(Time now) {
 }
 
 Time Line::clear_to_send_at(const Job& job) const {
-  return exchanger_.is_late_reply_under_way() ? kNever : silence_.clear_to_send_at(job);
+  return exchanger_.is_late_reply_under_way() ? kNever : silence_.clear_to_send_at(job) + exchanger_.unseen_traffic();
 }
 
 void Line::sent(Time last_bit) {

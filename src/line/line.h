@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "line/bursts.h"
 #include "line/dispatcher.h"
 #include "line/silence.h"
 #include "line/talker.h"
@@ -31,7 +32,7 @@ class Line {
   void cancel(ClientId client, Time now) { queue_.cancel(client, exchanger_.job(), now); }
 
   /// `takes_wire_time` is false for a pseudo-terminal, where a reply can come sooner than a wire would allow.
-  void port_opened(Time now, bool takes_wire_time);
+  void port_opened(Time now, bool takes_wire_time, Bursts bursts = Bursts{});
   void port_lost(const std::string& reason, Time now);
 
   /// `now` is no earlier than the last of these bytes came.
@@ -78,7 +79,6 @@ class Line {
   Exchanger exchanger_{setup_, late_, [this](const Heard& heard, const Job* job) { on_heard(heard, job); }};
   Silence silence_{setup_};
   std::optional<Talker> talker_;
-  bool takes_wire_time_ = false;
 };
 
 }  // namespace rtugate

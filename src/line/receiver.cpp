@@ -37,7 +37,8 @@ void Receiver::stop_awaiting() {
   timely_ = SIZE_MAX;
 }
 
-void Receiver::hear(ByteView bytes, Time now) {
+void Receiver::hear(ByteView bytes, Duration pause, Time now) {
+  pause_ = pause;
   append(buffer_, bytes);
   last_byte_ = now;
   scan(false);

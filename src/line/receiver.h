@@ -45,9 +45,11 @@ class Receiver {
   /// Sending now would run into a late reply that has paused between two bursts.
   bool is_late_reply_under_way() const { return pending_ == Pending::late && buffer_.size() > 1; }
 
-  void hear(ByteView bytes, Time now);
+  /// The port may need `pause` to hand over the next burst, on top of the byte timeout.
+  void hear(ByteView bytes, Duration pause, Time now);
+  std::size_t unsorted_bytes() const { return buffer_.size(); }
   void tick(Time now);
-  Time next_tick() const { return buffer_.empty() ? kNever : last_byte_ + byte_timeout_; }
+  Time next_tick() const { return buffer_.empty() ? kNever : last_byte_ + byte_timeout_ + pause_; }
   /// The port is gone, with whatever was on its way.
   void reset();
 
@@ -70,7 +72,7 @@ class Receiver {
 
   LateReplies& late_;
   EchoWatch echo_;
-  Duration byte_timeout_;
+  Duration byte_timeout_, pause_{};
   Recogniser awaited_;
   std::size_t station_ = 0;
   ExchangeId exchange_;

@@ -18,7 +18,8 @@ Duration Silence::gap_before(const Job& job) const {
   return gap;
 }
 
-void Silence::blocked(bool by_late_reply, Time now) {
+void Silence::blocked(bool by_late_reply, Duration pause_between_bursts, Time now) {
+  pause_between_bursts_ = pause_between_bursts;
   blocked_by_late_reply_ = by_late_reply || (blocked_by_late_reply_ && blocked_since_ != kNever);
   blocked_since_ = std::min(blocked_since_, now);
 }
@@ -31,7 +32,7 @@ Time Silence::jammed_at(const Job& job) const {
     late_reply = std::max(late_reply, device.timing.byte_timeout + device.serial.wire_time(2 * kLongestRtuFrame));
   }
   return blocked_since_ + gap_before(job) + job.timing->response_timeout + job.serial->wire_time(kLongestRtuFrame) +
-         late_reply;
+         late_reply + pause_between_bursts_;
 }
 
 }  // namespace rtugate

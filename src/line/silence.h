@@ -22,7 +22,7 @@ class Silence {
   Time clear_to_send_at(const Job& job) const { return quiet_since_ + gap_before(job); }
 
   /// A job waits for nothing but silence.
-  void blocked(bool by_late_reply, Time now);
+  void blocked(bool by_late_reply, Duration pause_between_bursts, Time now);
   void unblocked() { blocked_since_ = kNever; }
   /// When the waiting job should give up.
   Time jammed_at(const Job& job) const;
@@ -36,6 +36,7 @@ class Silence {
   Duration pause_{};
   Time ended_ = kLongAgo;
   Time blocked_since_ = kNever;
+  Duration pause_between_bursts_{};
   bool blocked_by_late_reply_ = false;
 };
 

@@ -25,7 +25,7 @@ std::vector<Bytes> replies_in(const std::string& protocol, const Pdu& request, c
   Receiver receiver{late, false, 50ms};
   const Timing timing{.byte_timeout = 50ms};
   receiver.await({.timing = &timing, .plan = driver->plan(request)}, kLongAgo);
-  for (const ByteView piece : pieces) receiver.hear(piece, Time{});
+  for (const ByteView piece : pieces) receiver.hear(piece, 0ms, Time{});
   receiver.tick(Time{} + 50ms);
   std::vector<Bytes> replies;
   for (const Heard& heard : receiver.take()) {

@@ -60,6 +60,18 @@ void FakeLine::device_sends(const Bytes& bytes, const Sending& how) {
   collect();
 }
 
+void FakeLine::use_adapter(const simulator::AdapterModel& model, bool is_known) {
+  adapter_.emplace(model);
+  knows_adapter_ = is_known;
+  line_.port_opened(now_, true, is_known ? Bursts{model.burst, model.timer + model.transfer} : Bursts{});
+}
+
+void FakeLine::wire_carries(const Bytes& bytes, Time start) {
+  if (!adapter_) arrivals_.emplace(start + last_.serial.wire_time(bytes.size()), bytes);
+  for (std::size_t n = 0; adapter_ && n < bytes.size(); ++n)
+    adapter_->receive(bytes[n], start + last_.serial.wire_time(n + 1), last_.serial);
+}
+
 void FakeLine::adapter_echoes() {
   run_until(wire_free_, [] { return false; });
   line_.hear(last_.bytes, now_);
@@ -82,19 +94,21 @@ void FakeLine::run_until(Time limit, const std::function<bool()>& done) {
   while (!done()) {
     while (!arrivals_.empty() && arrivals_.begin()->first <= now_)
       line_.hear(arrivals_.extract(arrivals_.begin()).mapped(), now_);
+    while (adapter_ && adapter_->next_handover() <= now_) line_.hear(adapter_->hand_over(), now_);
     if (auto transmission = line_.advance(now_)) {
       last_ = {transmission->frame, now_, now_ - wire_free_, transmission->serial};
       wire_free_ = now_ + last_.serial.wire_time(last_.bytes.size());
       line_.sent(wire_free_);
       if (!devices_) sent_.push_back(last_);
       if (const auto reply = devices_ ? devices_(last_) : std::nullopt)
-        arrivals_.emplace(wire_free_ + reply->after + last_.serial.wire_time(reply->bytes.size()), reply->bytes);
+        wire_carries(reply->bytes, wire_free_ + reply->after);
     }
     collect();
     if (done() || now_ >= limit) return;
     const Time wake = line_.next_wake(now_);
     if (wake <= now_) throw std::logic_error("the line would spin");
-    now_ = std::min({wake, limit, arrivals_.empty() ? kNever : arrivals_.begin()->first});
+    now_ = std::min({wake, limit, arrivals_.empty() ? kNever : arrivals_.begin()->first,
+                     adapter_ ? adapter_->next_handover() : kNever});
   }
 }
 

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "line/line.h"
+#include "simulator/adapter.h"
 #include "support/helpers.h"
 
 namespace rtugate {
@@ -72,6 +73,12 @@ class FakeLine {
   /// From now on frames are answered by `devices`, and are not kept for `next_frame`.
   void attach(Devices devices) { devices_ = std::move(devices); }
 
+  /// The replies of attached devices come through such an adapter, whose driver the gateway may know.
+  void use_adapter(const simulator::AdapterModel& model, bool is_known);
+  bool knows_adapter() const { return knows_adapter_; }
+  /// Puts bytes on the wire from that time on, without letting time pass.
+  void wire_carries(const Bytes& bytes, Time start);
+
   void pass(Duration time) {
     run_until(now_ + time, [] { return false; });
   }
@@ -92,6 +99,8 @@ class FakeLine {
   std::deque<Frame> sent_;
   Devices devices_;
   std::multimap<Time, Bytes> arrivals_;
+  std::optional<simulator::Adapter<std::uint8_t>> adapter_;
+  bool knows_adapter_ = false;
   std::map<Ticket, Pdu> answers_;
   std::uint64_t tickets_ = 0;
   std::string log_;
