@@ -58,7 +58,8 @@ std::string random_configuration(Dice& dice, int devices, bool announces_echo) {
   return fmt::format(
       "server: {{max_wait: {}ms}}\nlines: [{{port: /dev/none, baud: {}, echo: {}, broadcast: true, devices: "
       "[{}]}}]\n{}",
-      dice.one_of({300, 3000, 600'000}), dice.one_of({9600, 38400, 115200}), announces_echo, joined(entries, ", "),
+      dice.one_of({300, 3000, 600'000}), dice.one_of({4800, 9600, 38400, 115200}), announces_echo,
+      joined(entries, ", "),
       dice.percent(50) ? fmt::format("virtual_units: {{unit: {}, blocks: [{}]}}", kVirtual, joined(blocks, ", ")) : "");
 }
 
@@ -170,6 +171,8 @@ class Episode {
     phase_began_ = now_;
     asked_in_phase_ = 0;
     served_.clear();
+    for (int address = 1; address <= devices_; ++address)
+      answers_before_calm_[address] = wire_->instrument(address).prompt_answers();
     wire_->set_calm(phase != Phase::faults);
   }
 
@@ -294,7 +297,8 @@ class Episode {
   }
 
   void note_served(int address) {
-    if (phase_ != Phase::calm) return;
+    // A remembered value does not show that the device is being served.
+    if (phase_ != Phase::calm || wire_->instrument(address).prompt_answers() == answers_before_calm_[address]) return;
     served_[address] = now_;
     ++totals_.returns;
     if (now_ - phase_began_ <= totals_.slowest_return) return;
@@ -401,6 +405,7 @@ class Episode {
   int rounds_ = 0;
   /// By address: when it gave its first value in this calm stretch.
   std::map<int, Time> served_;
+  std::map<int, int> answers_before_calm_;
 };
 
 }  // namespace

@@ -12,34 +12,33 @@ std::shared_ptr<Medium::Signal> Medium::put(const Bytes& bytes, const SerialSett
     earlier->rivals.push_back({signal->start, signal->end, is_gateway});
     signal->rivals.push_back({earlier->start, earlier->end, !is_gateway});
   }
+  for (std::size_t n = 0; (echoes_ || !is_gateway) && n < bytes.size(); ++n)
+    adapter_.receive({signal, n}, now + serial.wire_time(n + 1), serial);
   return on_wire_.emplace_back(signal);
 }
 
 Time Medium::gateway_sends(const Bytes& frame, const SerialSettings& serial, Time now) {
   request_ = put(frame, serial, now, true);
-  if (echoes_) deliveries_.emplace(request_->end, Burst{request_, 0, frame.size()});
   return request_->end;
 }
 
 Time Medium::other_sends(const Bytes& bytes, const SerialSettings& serial, Time now) {
-  const auto signal = put(bytes, serial, now, false);
-  const auto burst = static_cast<std::size_t>(dice_.one_of({1, 8, 64, 64}));
-  const Duration latency = burst == 8 && bytes.size() < 64 && dice_.percent(20) ? 16ms : 0ms;
-  for (std::size_t first = 0; first < bytes.size(); first += burst) {
-    const std::size_t count = std::min(burst, bytes.size() - first);
-    const Time at = std::max(now + serial.wire_time(first + count) + (first > 0 ? latency : 0ms), held_until_);
-    if (latency > 0ms) held_until_ = at;
-    deliveries_.emplace(at, Burst{signal, first, count});
-  }
-  return signal->end;
+  return put(bytes, serial, now, false)->end;
+}
+
+bool Medium::has_audible_talker(Time now) const {
+  const simulator::AdapterModel& model = adapter();
+  return std::any_of(on_wire_.begin(), on_wire_.end(), [&](const auto& signal) {
+    // The first burst may be a few bytes that only fill a packet, and pass for a glitch.
+    const Duration unseen = signal->serial.wire_time(model.burst + 4) + model.timer + model.transfer;
+    return signal->rivals.empty() && signal->start + unseen < now && now < signal->end;
+  });
 }
 
 Bytes Medium::deliver() {
-  const Burst burst = std::move(deliveries_.extract(deliveries_.begin()).mapped());
-  const Signal& signal = *burst.signal;
-  if (signal.rivals.empty()) return copy_of(ByteView{signal.bytes}.subspan(burst.first, burst.count));
   Bytes heard;
-  for (std::size_t n = burst.first; n < burst.first + burst.count; ++n) {
+  for (const auto& [carrier, n] : adapter_.hand_over()) {
+    const Signal& signal = *carrier;
     const Time start = signal.start + signal.serial.wire_time(n);
     const Time end = signal.start + signal.serial.wire_time(n + 1);
     bool is_hit = false;
@@ -49,7 +48,8 @@ Bytes Medium::deliver() {
       is_hit = true;
       is_hidden |= rival.hides;
     }
-    if (!is_hidden) heard.push_back(low_byte(signal.bytes[n] ^ (is_hit ? dice_.between(1, 255) : 0)));
+    const bool is_marked = is_hit && adapter().reports_errors && dice_.percent(50);
+    if (!is_hidden) heard.push_back(is_marked ? 0 : low_byte(signal.bytes[n] ^ (is_hit ? dice_.between(1, 255) : 0)));
   }
   return heard;
 }

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <map>
 #include <memory>
 #include <vector>
 
 #include "base/bytes.h"
 #include "base/serial_settings.h"
 #include "simulation/dice.h"
+#include "simulator/adapter.h"
 
 namespace rtugate::simulation {
 
@@ -14,7 +14,13 @@ namespace rtugate::simulation {
 /// adapter is deaf while it sends, unless it echoes.
 class Medium {
  public:
-  Medium(bool echoes, Dice& dice) : echoes_(echoes), dice_(dice) {}
+  Medium(bool echoes, Dice& dice)
+      : echoes_(echoes),
+        dice_(dice),
+        adapter_(simulator::kAdapterModels.at(
+            static_cast<std::size_t>(dice.between(0, static_cast<int>(simulator::kAdapterModels.size()) - 1)))) {}
+
+  const simulator::AdapterModel& adapter() const { return adapter_.model(); }
 
   /// Each returns when the last bit is out.
   Time gateway_sends(const Bytes& frame, const SerialSettings& serial, Time now);
@@ -22,7 +28,9 @@ class Medium {
 
   /// Whether the gateway's latest frame has had the wires to itself.
   bool is_request_intact() const { return request_->rivals.empty(); }
-  Time next_delivery() const { return deliveries_.empty() ? kNever : deliveries_.begin()->first; }
+  /// Whether somebody has been sending for so long that the adapter has handed some of it over.
+  bool has_audible_talker(Time now) const;
+  Time next_delivery() const { return adapter_.next_handover(); }
   /// What the adapter hands over at `next_delivery`, which may be nothing.
   Bytes deliver();
 
@@ -38,9 +46,9 @@ class Medium {
     Time start, end;
     std::vector<Span> rivals;
   };
-  struct Burst {
+  struct Character {
     std::shared_ptr<Signal> signal;
-    std::size_t first = 0, count = 0;
+    std::size_t index = 0;
   };
 
   std::shared_ptr<Signal> put(const Bytes& bytes, const SerialSettings& serial, Time now, bool is_gateway);
@@ -49,9 +57,7 @@ class Medium {
   Dice& dice_;
   std::vector<std::shared_ptr<Signal>> on_wire_;
   std::shared_ptr<Signal> request_;
-  std::multimap<Time, Burst> deliveries_;
-  /// The adapter is holding bytes back until then, and later ones cannot overtake them.
-  Time held_until_ = kLongAgo;
+  simulator::Adapter<Character> adapter_;
 };
 
 }  // namespace rtugate::simulation

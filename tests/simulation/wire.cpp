@@ -17,7 +17,12 @@ Wire::Wire(const LineSetup& setup, bool echoes, const Time& now, Dice& dice, Led
       next_disturbance_(now + dice.up_to(20s)) {
   for (const Device& device : line_.setup().devices)
     instruments_.try_emplace(number(device.address), device, dice, ledger);
-  line_.port_opened(now_, true);
+  plug_in();
+}
+
+void Wire::plug_in() {
+  const simulator::AdapterModel& model = medium_.adapter();
+  line_.port_opened(now_, true, Bursts{model.burst, model.timer + model.transfer});
 }
 
 std::vector<Answer> Wire::submit(Request request) {
@@ -80,6 +85,7 @@ void Wire::send(const Transmission& transmission) {
 
 void Wire::check_silence(const Timing& timing) const {
   if (!is_plugged_) throw Violation{"a frame was sent to a missing port"};
+  if (medium_.has_audible_talker(now_)) throw Violation{"a frame was sent into a talker"};
   if (now_ - busy_until_ < std::max(timing.frame_gap, pause_due_)) throw Violation{"a gap was too short"};
   if (target_ != 0 && last_frame_ends_.contains(target_) && now_ - last_frame_ends_.at(target_) < timing.min_interval)
     throw Violation{"min_interval was not kept"};
@@ -139,7 +145,7 @@ void Wire::check_genuine(const Traffic& traffic) const {
 
 void Wire::disturb() {
   next_disturbance_ = now_ + dice_.up_to(20s);
-  if (!std::exchange(is_plugged_, true)) return line_.port_opened(now_, true);
+  if (!std::exchange(is_plugged_, true)) return plug_in();
   if (is_calm_) return;
   const int kind = dice_.between(0, 10);
   if (kind == 0) {

@@ -38,6 +38,7 @@ class Wire : public LineLink {
   const Instrument& instrument(int address) const { return instruments_.at(address); }
 
  private:
+  void plug_in();
   void send(const Transmission& transmission);
   void check_silence(const Timing& timing) const;
   void hand_over_request();
