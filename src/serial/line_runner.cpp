@@ -187,7 +187,7 @@ void LineRunner::try_to_open() {
   opening_pause_ = {};
   show_warnings(warnings_for(*port_, setup()));
   const std::scoped_lock lock{mutex_};
-  line_.port_opened(Clock::now(), port_->takes_wire_time());
+  line_.port_opened(Clock::now(), port_->takes_wire_time(), Bursts{port_->burst(), port_->latency()});
 }
 
 void LineRunner::show_warnings(std::vector<PortWarning> warnings) {
