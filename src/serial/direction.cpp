@@ -78,6 +78,9 @@ std::optional<Failure> enable_kernel_rs485(const Handle& tty, const PortSetup& s
   wanted.delay_rts_before_send = static_cast<std::uint32_t>(setup.before_send / 1ms);
   wanted.delay_rts_after_send = static_cast<std::uint32_t>(setup.after_send / 1ms);
   got = wanted;
+  // Twice, since a PL011 moves the pin to its idle level only if it is in this mode already.
+  tty.control(TIOCSRS485, &got);
+  got = wanted;
   const int result = tty.control(TIOCSRS485, &got);
   if (result == -EINVAL && wanted.delay_rts_after_send > 0) {
     return Failure{fmt::format("the driver of {} cannot wait after a frame in RS-485 mode; remove \"direction_after\"",
