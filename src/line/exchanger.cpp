@@ -29,8 +29,10 @@ Duration Exchanger::unseen_traffic() const {
 
 void Exchanger::begin(JobPtr job, Time now) {
   serial_ = *job->serial;
-  const Duration there_and_back = job->serial->wire_time(2 * job->exchange().frame.size() - 1);
-  receiver_.await(*job, takes_wire_time_ ? now + there_and_back : kLongAgo);
+  // A copy is no reply if a device cannot have sent it yet, and is not believed while the echo may still be on its way.
+  const std::size_t size = job->exchange().frame.size();
+  const Duration doubtful = std::max(serial_.wire_time(2 * size - 1), serial_.wire_time(size) + bursts_.delay(serial_));
+  receiver_.await(*job, takes_wire_time_ ? now + doubtful : kLongAgo);
   sort_heard();
   unexplained_ = 0;
   flight_ = Flight{std::move(job), now};

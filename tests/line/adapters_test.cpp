@@ -50,6 +50,16 @@ TEST(Adapters, NoFrameIsSentIntoATalker) {
   });
 }
 
+TEST(Adapters, AnUnannouncedEchoThatTheAdapterHoldsBackDoesNotConfirmTheFirstWrite) {
+  on_every_adapter("units: 1", [](FakeLine& line, const AdapterModel&) {
+    if (!line.knows_adapter()) return;
+    const auto write = line.ask(Unit{1}, "06 0001 0002");
+    const FakeLine::Frame frame = line.next_frame();
+    line.wire_carries(frame.bytes, frame.at);
+    EXPECT_EQ(write.answer(), hex("86 0B"));
+  });
+}
+
 TEST(Adapters, AGlitchAfterEachReplyDoesNotLengthenTheGapByABurst) {
   FakeLine line{"baud: 9600, units: 1"};
   line.use_adapter(simulator::kAdapterModels[5], true);
