@@ -13,12 +13,12 @@ add_folder(profile rtugate_modbus)
 add_folder(drivers rtugate_profile)
 add_folder(line rtugate_drivers)
 add_folder(serial rtugate_line)
-add_folder(config rtugate_line ${yaml_library})
-add_folder(memory rtugate_config)
+add_folder(memory rtugate_line)
 add_folder(server rtugate_memory)
+add_folder(config rtugate_server ${yaml_library})
 add_folder(status rtugate_server nlohmann_json::nlohmann_json)
 add_folder(simulator rtugate_modbus)
-add_folder(app rtugate_status rtugate_serial rtugate_simulator ${spdlog_library} PkgConfig::systemd
+add_folder(app rtugate_config rtugate_status rtugate_serial rtugate_simulator ${spdlog_library} PkgConfig::systemd
   )
 
 embed_files(rtugate_config embedded_profiles "config/profiles/*.yaml")

@@ -4,6 +4,7 @@
 #include "app/register_map.h"
 #include "app/table.h"
 #include "config/profile_shelf.h"
+#include "drivers/protocols.h"
 
 namespace rtugate {
 
@@ -17,7 +18,7 @@ Exit profiles_command(const std::string& name) {
   std::vector<Strings> rows = {{"name", "protocol", "points", "instrument"}};
   Problems problems;
   Origin origin{"", problems};
-  ProfileShelf shelf{origin};
+  ProfileShelf shelf{origin, protocol_names()};
   for (const std::string& each : builtin_profile_names()) {
     const auto profile = shelf.load(each, {nullptr, {}, "", origin}, {}).profile;
     if (!profile) return report(Exit::failure, problems.text());

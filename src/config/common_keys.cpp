@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "drivers/protocols.h"
-
 namespace rtugate {
 namespace {
 
@@ -58,9 +56,7 @@ std::optional<Table> read_table(const Value& value) {
   return index ? std::optional{static_cast<Table>(*index % 4 + 1)} : std::nullopt;
 }
 
-std::optional<std::string> read_protocol(const Value& value) {
-  Strings names;
-  for (const Protocol& protocol : protocols()) names.push_back(protocol.name);
+std::optional<std::string> read_protocol(const Value& value, const Strings& names) {
   const auto index = value.choice(names);
   return index ? std::optional{names[*index]} : std::nullopt;
 }

@@ -10,7 +10,7 @@ namespace rtugate {
 TimingKeys read_timing(Section& section);
 
 std::optional<Table> read_table(const Value& value);
-std::optional<std::string> read_protocol(const Value& value);
+std::optional<std::string> read_protocol(const Value& value, const Strings& names);
 /// Letters, digits and signs, without control characters.
 std::optional<std::string> read_name(const Value& value);
 

@@ -34,7 +34,7 @@ void forbid_idle_keys(Section& keys, const Device& device) {
 
 // False if the profile is broken, which has been reported.
 bool settle_profile(Section& keys, Device& device, ProfileShelf& shelf) {
-  const auto protocol = read_protocol(keys["protocol"]);
+  const auto protocol = read_protocol(keys["protocol"], protocol_names());
   const std::vector<Value> options = keys["options"].entries();
   if (protocol) device.protocol = *protocol;
   const std::string name =

@@ -117,11 +117,11 @@ class Example {
       : keys_(entry, "this example") {
     const std::vector<Value> options = keys_["options"].entries();
     const LoadedProfile loaded{nullptr, choose_options(document, origin, options)};
-    device_.profile = read_profile(source, document, loaded.options, origin.problems);
+    device_.profile = read_profile(source, document, loaded.options, protocol_names(), origin.problems);
     device_.address = Address{low_byte(keys_["address"].integer(0, 255).value_or(1))};
     const std::string own =
         device_.profile && !device_.profile->protocol.empty() ? device_.profile->protocol : "modbus-rtu";
-    device_.protocol = read_protocol(keys_["protocol"]).value_or(own);
+    device_.protocol = read_protocol(keys_["protocol"], protocol_names()).value_or(own);
     if ((device_.protocol == "text") != (own == "text")) keys_["protocol"].forbid("does not suit this profile");
     device_.options = protocol_options(device_.protocol, options);
     check_option_names(options, device_, loaded.option_names());
@@ -182,13 +182,14 @@ int check_profile(const Source& source, Problems& problems) {
   if (!document) return 0;
   Origin origin{source.name, problems};
   const Options defaults = choose_options(*document, origin, {});
-  if (!read_profile(source, *document, defaults, problems)) return 0;
+  if (!read_profile(source, *document, defaults, protocol_names(), problems)) return 0;
   int tried = 0;
   for (const Value& option : top_key(*document, "options", origin).entries()) {
     for (const Value& choice : option.entries()) {
       Options chosen = defaults;
       chosen[option.key()] = choice.key();
-      if (chosen != defaults && ++tried <= kMostChoicesTried) read_profile(source, *document, chosen, problems);
+      if (chosen != defaults && ++tried <= kMostChoicesTried)
+        read_profile(source, *document, chosen, protocol_names(), problems);
     }
   }
   const std::vector<Value> entries = top_key(*document, "examples", origin).list();

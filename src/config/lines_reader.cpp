@@ -103,7 +103,8 @@ class LineReader {
     setup.name = read_line_name(keys_, line_, config_);
     keys_.rename(fmt::format("line \"{}\"", setup.name));
     keys_.require("baud", "\"baud: 9600\", or whatever its devices use");
-    defaults_ = {read_serial(keys_, {}), read_protocol(keys_["protocol"]).value_or(setup.protocol), read_timing(keys_)};
+    defaults_ = {read_serial(keys_, {}), read_protocol(keys_["protocol"], protocol_names()).value_or(setup.protocol),
+                 read_timing(keys_)};
     if (defaults_.protocol == "text") {
       keys_["protocol"].reject("a text instrument needs a profile, so list it under \"devices\"");
       defaults_.protocol = setup.protocol;

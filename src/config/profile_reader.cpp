@@ -98,7 +98,7 @@ Options choose_options(const Node& document, Origin& origin, const std::vector<V
 }
 
 std::shared_ptr<const Profile> read_profile(const Source& source, const Node& document, const Options& chosen,
-                                            Problems& problems) {
+                                            const Strings& protocols, Problems& problems) {
   if (document.items.empty() && document.kind != Node::Kind::scalar) {
     problems.add({source.name, {1, 1}, "the profile is empty; \"rtugate profiles\" lists some to start from"});
     return nullptr;
@@ -115,7 +115,7 @@ std::shared_ptr<const Profile> read_profile(const Source& source, const Node& do
     profile->name = read_name(keys["name"]).value_or(std::filesystem::path{source.name}.stem());
     profile->description = keys["description"].text().value_or("");
     const bool has_frames = keys["commands"] || keys["stream"] || keys["frame"];
-    profile->protocol = read_protocol(keys["protocol"]).value_or(has_frames ? "text" : "");
+    profile->protocol = read_protocol(keys["protocol"], protocols).value_or(has_frames ? "text" : "");
     profile->timing = read_timing(keys);
     keys["options"];
     keys["examples"];

@@ -20,8 +20,8 @@ Value top_key(const Node& document, const std::string& key, Origin& origin);
 /// The choices for a profile's options: those in `given`, and the first for the rest.
 Options choose_options(const Node& document, Origin& origin, const std::vector<Value>& given);
 
-/// Null if `problems` gained an error.
+/// `protocols` are those that it may name. Null if `problems` gained an error.
 std::shared_ptr<const Profile> read_profile(const Source& source, const Node& document, const Options& chosen,
-                                            Problems& problems);
+                                            const Strings& protocols, Problems& problems);
 
 }  // namespace rtugate

@@ -48,7 +48,8 @@ LoadedProfile ProfileShelf::load(const std::string& name, const Value& where, co
   Origin origin{entry.source.name, configuration_.problems};
   const Options chosen = choose_options(*entry.document, origin, options);
   const auto [variant, is_new] = entry.variants.try_emplace(chosen);
-  if (is_new) variant->second = {read_profile(entry.source, *entry.document, chosen, origin.problems), chosen};
+  if (is_new)
+    variant->second = {read_profile(entry.source, *entry.document, chosen, protocols_, origin.problems), chosen};
   return variant->second;
 }
 

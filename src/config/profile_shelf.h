@@ -16,7 +16,8 @@ Result<Source> find_profile(const std::string& name, const std::string& folder);
 /// Finds the profiles that a configuration names, and reads each only once.
 class ProfileShelf {
  public:
-  explicit ProfileShelf(Origin& configuration) : configuration_(configuration) {}
+  ProfileShelf(Origin& configuration, Strings protocols)
+      : configuration_(configuration), protocols_(std::move(protocols)) {}
 
   /// `where` is blamed if there is no such profile.
   LoadedProfile load(const std::string& name, const Value& where, const std::vector<Value>& options);
@@ -30,6 +31,7 @@ class ProfileShelf {
   };
 
   Origin& configuration_;
+  Strings protocols_;
   std::map<std::string, Entry> entries_;
 };
 

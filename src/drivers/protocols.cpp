@@ -35,6 +35,12 @@ const std::vector<Protocol>& protocols() {
   return all;
 }
 
+Strings protocol_names() {
+  Strings names;
+  for (const Protocol& protocol : protocols()) names.push_back(protocol.name);
+  return names;
+}
+
 const Protocol* find_protocol(std::string_view name) {
   for (const Protocol& protocol : protocols()) {
     if (protocol.name == name) return &protocol;

@@ -41,6 +41,7 @@ std::unique_ptr<Driver> make(const Device& device) {
 }
 
 const std::vector<Protocol>& protocols();
+Strings protocol_names();
 /// Null for an unknown name.
 const Protocol* find_protocol(std::string_view name);
 

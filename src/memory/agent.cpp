@@ -4,13 +4,13 @@
 
 namespace rtugate {
 
-Agent::Agent(std::shared_ptr<const Config> config, Surroundings around, const Agent* old,
+Agent::Agent(std::shared_ptr<const PollingSettings> settings, Surroundings around, const Agent* old,
              const std::map<std::size_t, std::size_t>& moved_to)
-    : config_(std::move(config)), around_(std::move(around)), poller_(*config_, around_.now()) {
+    : settings_(std::move(settings)), around_(std::move(around)), poller_(*settings_, around_.now()) {
   if (old != nullptr) poller_.adopt(old->poller_, moved_to);
   const PollPlan& plan = poller_.plan();
-  for (std::size_t n = 0; n < config_->virtual_units.size(); ++n) {
-    const VirtualUnit& unit = config_->virtual_units[n];
+  for (std::size_t n = 0; n < settings_->virtual_units.size(); ++n) {
+    const VirtualUnit& unit = settings_->virtual_units[n];
     units_.try_emplace(unit.unit, unit, plan.pieces_of_block[n], plan.pieces);
     for (std::size_t block = 0; block < unit.blocks.size(); ++block) {
       for (const std::size_t piece : plan.pieces_of_block[n][block]) feeds_.insert({piece, {unit.unit, block}});
@@ -28,7 +28,7 @@ void Agent::poll() {
     request.client = around_.client;
     request.ticket = Ticket{++tickets_};
     request.client_name = name;
-    request.start_by = now + config_->max_wait;
+    request.start_by = now + settings_->max_wait;
     around_.forward(order->device.line, std::move(request),
                     [this, device = order->device](const Answer& answer) { take(device, answer); });
   }
@@ -96,7 +96,7 @@ void Agent::written(DeviceRef device, const Pdu& request) {
 }
 
 Duration Agent::client_reads(DeviceRef device, const Range& range) {
-  if (config_->device_polls.empty()) return 0ms;
+  if (settings_->device_polls.empty()) return 0ms;
   const Duration keep_for = poller_.client_reads(device, range, around_.now());
   if (keep_for > 0ms) around_.wake_at(poller_.next_due());
   return keep_for;

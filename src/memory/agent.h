@@ -25,7 +25,7 @@ class Agent {
   };
 
   /// `old` and `moved_to` are as for `Poller::adopt`.
-  Agent(std::shared_ptr<const Config> config, Surroundings around, const Agent* old = nullptr,
+  Agent(std::shared_ptr<const PollingSettings> settings, Surroundings around, const Agent* old = nullptr,
         const std::map<std::size_t, std::size_t>& moved_to = {});
   Agent(const Agent&) = delete;
   Agent& operator=(const Agent&) = delete;
@@ -59,7 +59,7 @@ class Agent {
   bool is_ready(const Waiting& waiting);
   void settle(const Waiting& waiting);
 
-  std::shared_ptr<const Config> config_;
+  std::shared_ptr<const PollingSettings> settings_;
   Surroundings around_;
   Poller poller_;
   std::map<Unit, VirtualRegisters> units_;

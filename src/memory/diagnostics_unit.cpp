@@ -43,8 +43,9 @@ std::uint64_t fault_code(const Diagnosis& diagnosis) {
 
 class Snapshot {
  public:
-  Snapshot(const Config& config, const std::function<LineStatus(std::size_t)>& status_of, Duration uptime, Time now)
-      : config_(config), status_of_(status_of), uptime_(uptime), now_(now) {}
+  Snapshot(const PollingSettings& settings, const std::function<LineStatus(std::size_t)>& status_of, Duration uptime,
+           Time now)
+      : settings_(settings), status_of_(status_of), uptime_(uptime), now_(now) {}
 
   std::uint16_t register_at(int address) {
     if (address < kLinesAt) return word_in(gateway(), address);
@@ -65,8 +66,8 @@ class Snapshot {
   }
 
   Record gateway() {
-    Record record{config_.lines.size(), 0, 0, 0, static_cast<std::uint64_t>(uptime_ / 1s)};
-    for (std::size_t n = 0; n < config_.lines.size(); ++n) {
+    Record record{settings_.lines.size(), 0, 0, 0, static_cast<std::uint64_t>(uptime_ / 1s)};
+    for (std::size_t n = 0; n < settings_.lines.size(); ++n) {
       record[1] += status(n).port_open ? 0U : 1U;
       for (const DeviceStatus& device : status(n).devices) record[2] += device.state == DeviceState::offline ? 1U : 0U;
     }
@@ -74,7 +75,7 @@ class Snapshot {
   }
 
   Record line(int index) {
-    if (index >= std::ssize(config_.lines)) return {};
+    if (index >= std::ssize(settings_.lines)) return {};
     const LineStatus& own = status(static_cast<std::size_t>(index));
     const LineCounters& counters = own.counters;
     return {own.port_open ? 1U : 0U,
@@ -89,14 +90,14 @@ class Snapshot {
   }
 
   Record unit(int index) {
-    const auto ref = config_.find_unit(Unit{low_byte(index)});
+    const auto ref = settings_.find_unit(Unit{low_byte(index)});
     if (!ref) return {};
     for (const DeviceStatus& own : status(ref->line).devices) {
       if (own.device != ref->device) continue;
       const DeviceCounters& counters = own.counters;
       const float response = counters.response_milliseconds.empty() ? 0 : counters.response_milliseconds.back();
       return {static_cast<std::uint64_t>(own.state),
-              fault_code(diagnose(config_.device(*ref), own, status(ref->line), now_)),
+              fault_code(diagnose(settings_.device(*ref), own, status(ref->line), now_)),
               static_cast<std::uint64_t>(response),
               0,
               counters.requests,
@@ -110,7 +111,7 @@ class Snapshot {
     return {};
   }
 
-  const Config& config_;
+  const PollingSettings& settings_;
   const std::function<LineStatus(std::size_t)>& status_of_;
   Duration uptime_;
   Time now_;
@@ -129,14 +130,14 @@ void add_record_points(std::vector<Point>& points, const std::string& prefix, co
 
 }  // namespace
 
-Pdu answer_diagnostics(ByteView request, const Config& config, const std::function<LineStatus(std::size_t)>& status_of,
-                       Duration uptime, Time now) {
+Pdu answer_diagnostics(ByteView request, const PollingSettings& settings,
+                       const std::function<LineStatus(std::size_t)>& status_of, Duration uptime, Time now) {
   if (const auto fault = check_data_request(request)) return exception_for(request, *fault);
   const auto range = parse_read(request);
   if (!range || range->end() > (holds_bits(range->table) ? kUnits + 64 : kUnitsAt + kUnits * kRecordSize)) {
     return exception_for(request, Exception::illegal_address);
   }
-  Snapshot snapshot{config, status_of, uptime, now};
+  Snapshot snapshot{settings, status_of, uptime, now};
   Words values;
   for (int address = range->first; address < range->end(); ++address) {
     values.push_back(holds_bits(range->table) ? static_cast<std::uint16_t>(snapshot.bit_at(address))
@@ -145,14 +146,14 @@ Pdu answer_diagnostics(ByteView request, const Config& config, const std::functi
   return read_answer(range->table, values);
 }
 
-std::vector<Point> diagnostics_points(const Config& config) {
+std::vector<Point> diagnostics_points(const PollingSettings& settings) {
   std::vector<Point> points;
   add_record_points(points, "", kGatewayFields, 0);
   const auto add_bit = [&](const std::string& name, int address) {
     points.push_back({.name = name, .table = Table::discrete, .address = address, .encoding = {PointType::bit}});
   };
   int index = 0;
-  for (const LineConfig& line : config.lines) {
+  for (const LineConfig& line : settings.lines) {
     add_record_points(points, "line_" + line.setup.name + "_", kLineFields, kLinesAt + kRecordSize * index);
     add_bit("line_" + line.setup.name + "_port_missing", kUnits + index++);
     for (const Device& device : line.setup.devices) {

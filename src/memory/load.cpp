@@ -21,11 +21,11 @@ Duration time_for(const Exchange& exchange, const Device& device) {
 
 }  // namespace
 
-std::vector<PollingLoad> polling_loads(const Config& config) {
-  std::vector<PollingLoad> loads(config.lines.size());
+std::vector<PollingLoad> polling_loads(const PollingSettings& settings) {
+  std::vector<PollingLoad> loads(settings.lines.size());
   std::map<DeviceRef, double> frames_to;
-  for (const Poll& poll : PollPlan{config}.polls) {
-    const Device& device = config.device(poll.device);
+  for (const Poll& poll : PollPlan{settings}.polls) {
+    const Device& device = settings.device(poll.device);
     const auto driver = make_driver(device);
     for (const Exchange& exchange : driver->gather(poll.ranges).exchanges) {
       loads[poll.device.line].share += in_seconds(time_for(exchange, device)) / in_seconds(poll.period);
@@ -33,7 +33,7 @@ std::vector<PollingLoad> polling_loads(const Config& config) {
     }
   }
   for (const auto& [ref, frames] : frames_to) {
-    const Device& device = config.device(ref);
+    const Device& device = settings.device(ref);
     loads[ref.line].frames_a_second += frames;
     if (frames * in_seconds(device.timing.min_interval) <= 1) continue;
     loads[ref.line].warnings.push_back(
@@ -51,12 +51,12 @@ std::vector<PollingLoad> polling_loads(const Config& config) {
   return loads;
 }
 
-Strings polling_warnings(const Config& config) {
+Strings polling_warnings(const PollingSettings& settings) {
   Strings all;
-  const std::vector<PollingLoad> loads = polling_loads(config);
+  const std::vector<PollingLoad> loads = polling_loads(settings);
   for (std::size_t line = 0; line < loads.size(); ++line) {
     for (const std::string& warning : loads[line].warnings)
-      all.push_back(fmt::format("line {}: {}", config.lines[line].setup.name, warning));
+      all.push_back(fmt::format("line {}: {}", settings.lines[line].setup.name, warning));
   }
   return all;
 }

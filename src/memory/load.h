@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/text.h"
-#include "config/config.h"
+#include "memory/settings.h"
 
 namespace rtugate {
 
@@ -14,9 +14,9 @@ struct PollingLoad {
 };
 
 /// One for each line. Ranges that are learnt from clients cannot be foreseen, and are left out.
-std::vector<PollingLoad> polling_loads(const Config& config);
+std::vector<PollingLoad> polling_loads(const PollingSettings& settings);
 
 /// All their warnings, each with its line's name.
-Strings polling_warnings(const Config& config);
+Strings polling_warnings(const PollingSettings& settings);
 
 }  // namespace rtugate

@@ -32,7 +32,7 @@ bool takes_in(Poll& poll, const Piece& piece, const Device& device) {
 
 }  // namespace
 
-PollPlan::PollPlan(const Config& config) {
+PollPlan::PollPlan(const PollingSettings& settings) {
   std::map<PieceKey, std::size_t> known;
   const auto piece_for = [&](DeviceRef device, const Range& range, Duration period) {
     const auto [entry, is_new] =
@@ -40,7 +40,7 @@ PollPlan::PollPlan(const Config& config) {
     if (is_new) pieces.push_back({device, range, period});
     return entry->second;
   };
-  for (const VirtualUnit& unit : config.virtual_units) {
+  for (const VirtualUnit& unit : settings.virtual_units) {
     auto& blocks = pieces_of_block.emplace_back();
     for (const Block& block : unit.blocks) {
       auto& own = blocks.emplace_back();
@@ -48,7 +48,7 @@ PollPlan::PollPlan(const Config& config) {
       if (block.decimals != nullptr) own.push_back(piece_for(block.source, block.decimals->range(), block.period));
     }
   }
-  for (const DevicePoll& poll : config.device_polls) {
+  for (const DevicePoll& poll : settings.device_polls) {
     for (const Range& range : poll.range ? frames_for(*poll.range) : std::vector<Range>{}) {
       pieces[piece_for(poll.device, range, poll.period)].keep_for = poll.max_age;
     }
@@ -57,7 +57,7 @@ PollPlan::PollPlan(const Config& config) {
   std::size_t first_alike = 0;
   for (const auto& [key, index] : known) {
     Piece& piece = pieces[index];
-    const Device& device = config.device(piece.device);
+    const Device& device = settings.device(piece.device);
     if (!polls.empty() && (polls.back().device != piece.device || polls.back().period != piece.period))
       first_alike = polls.size();
     piece.poll = device.protocol == "text" || first_alike == polls.size() ? first_alike : polls.size() - 1;

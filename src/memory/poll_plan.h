@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "config/config.h"
+#include "memory/settings.h"
 
 namespace rtugate {
 
@@ -39,7 +39,7 @@ struct Poll {
 
 /// What a configuration polls, merged into as few requests as it allows.
 struct PollPlan {
-  explicit PollPlan(const Config& config);
+  explicit PollPlan(const PollingSettings& settings);
 
   std::vector<Piece> pieces;
   std::vector<Poll> polls;

@@ -19,23 +19,23 @@ bool is_refusal(const Pdu& answer) {
 
 }  // namespace
 
-Poller::Poller(const Config& config, Time now) : plan_(config), turns_(plan_.polls.size(), {now, now}) {
+Poller::Poller(const PollingSettings& settings, Time now) : plan_(settings), turns_(plan_.polls.size(), {now, now}) {
   for (std::size_t poll = 0; poll < plan_.polls.size(); ++poll) {
     sources_[plan_.polls[poll].device].polls.push_back(poll);
     enqueue(poll, now);
   }
-  for (const DevicePoll& poll : config.device_polls) {
+  for (const DevicePoll& poll : settings.device_polls) {
     if (!poll.range) sources_[poll.device].learns = &poll;
   }
   std::map<std::pair<std::size_t, std::string>, std::size_t> instruments;
   for (auto& [ref, source] : sources_) {
     source.instrument =
-        instruments.try_emplace({ref.line, instrument_key(config.device(ref))}, instruments.size()).first->second;
+        instruments.try_emplace({ref.line, instrument_key(settings.device(ref))}, instruments.size()).first->second;
   }
   written_.assign(instruments.size(), kLongAgo);
-  for (DeviceRef ref; !instruments.empty() && ref.line < config.lines.size(); ++ref.line) {
-    for (ref.device = 0; ref.device < config.lines[ref.line].setup.devices.size(); ++ref.device) {
-      const auto instrument = instruments.find({ref.line, instrument_key(config.device(ref))});
+  for (DeviceRef ref; !instruments.empty() && ref.line < settings.lines.size(); ++ref.line) {
+    for (ref.device = 0; ref.device < settings.lines[ref.line].setup.devices.size(); ++ref.device) {
+      const auto instrument = instruments.find({ref.line, instrument_key(settings.device(ref))});
       if (instrument != instruments.end()) instrument_of_[ref] = instrument->second;
     }
   }

@@ -17,7 +17,7 @@ class Poller {
     Request request;
   };
 
-  Poller(const Config& config, Time now);
+  Poller(const PollingSettings& settings, Time now);
 
   /// The next poll that is due, if any. `take` must follow for its device.
   std::optional<Order> next(Time now);

@@ -16,10 +16,10 @@ Clients::Clients(EventLoop& loop, Router& router, std::function<void(const Notic
   });
 }
 
-void Clients::configure(std::shared_ptr<const Config> config) {
-  config_ = std::move(config);
+void Clients::configure(std::shared_ptr<const ServerSettings> settings) {
+  settings_ = std::move(settings);
   for (const auto& connection : all()) {
-    const auto access = config_->access_for(connection->peer().address);
+    const auto access = settings_->access_for(connection->peer().address);
     if (access) {
       connection->session().set_access(*access);
     } else {
@@ -29,7 +29,7 @@ void Clients::configure(std::shared_ptr<const Config> config) {
 }
 
 void Clients::admit(Descriptor socket, const Endpoint& peer, const Listener& listener) {
-  const auto access = config_->access_for(peer.address);
+  const auto access = settings_->access_for(peer.address);
   if (!access || !make_room()) {
     ++counters_.refused;
     return warn(fmt::format(
@@ -53,7 +53,7 @@ void Clients::admit(Descriptor socket, const Endpoint& peer, const Listener& lis
 }
 
 bool Clients::make_room() {
-  if (std::ssize(connections_) < config_->max_clients) return true;
+  if (std::ssize(connections_) < settings_->max_clients) return true;
   const auto rank = [](Connection& connection) {
     return std::pair{connection.session().requests() > 0, connection.last_active()};
   };

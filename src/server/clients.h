@@ -7,6 +7,7 @@
 #include "line/notices.h"
 #include "server/event_loop.h"
 #include "server/router.h"
+#include "server/settings.h"
 
 namespace rtugate {
 
@@ -29,7 +30,7 @@ class Clients {
   Clients(EventLoop& loop, Router& router, std::function<void(const Notice&)> notice);
 
   /// Open connections get the new rules, and are closed if those refuse them.
-  void configure(std::shared_ptr<const Config> config);
+  void configure(std::shared_ptr<const ServerSettings> settings);
   void admit(Descriptor socket, const Endpoint& peer, const Listener& listener);
   /// Takes no more requests. Each connection closes when it has its answers.
   void wind_down();
@@ -48,7 +49,7 @@ class Clients {
   Router& router_;
   std::function<void(const Notice&)> notice_;
   Notices notices_;
-  std::shared_ptr<const Config> config_;
+  std::shared_ptr<const ServerSettings> settings_;
   std::map<ClientId, std::shared_ptr<Connection>> connections_;
   ClientCounters counters_;
 };

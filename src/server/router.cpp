@@ -19,16 +19,16 @@ Pdu as_told_to_scan(const Answer& answer) {
 
 }  // namespace
 
-void Router::configure(std::shared_ptr<const Config> config, Links lines) {
-  config_ = std::move(config);
+void Router::configure(std::shared_ptr<const RoutingSettings> settings, Links lines) {
+  settings_ = std::move(settings);
   const Links old_lines = std::exchange(lines_, std::move(lines));
   units_.clear();
-  for (const Listener& listener : config_->listeners) {
-    Units& units = units_[listener.line];
+  for (const std::string& scope : settings_->scopes) {
+    Units& units = units_[scope];
     for (std::size_t unit = 0; unit < units.size(); ++unit)
-      units[unit] = config_->find_unit(Unit{low_byte(unit)}, listener.line);
+      units[unit] = settings_->find_unit(Unit{low_byte(unit)}, scope);
   }
-  in_memory_ = config_->units_in_memory();
+  in_memory_ = settings_->units_in_memory();
   replace_agent(old_lines);
 }
 
@@ -43,7 +43,7 @@ void Router::replace_agent(const Links& old_lines) {
                                forward(request, {lines_[line]}, std::move(done));
                              },
                              now_, wake_at_, ClientId{agent_id_}};
-  const auto old = std::exchange(agent_, std::make_unique<Agent>(config_, std::move(around), agent_.get(), moved_to));
+  const auto old = std::exchange(agent_, std::make_unique<Agent>(settings_, std::move(around), agent_.get(), moved_to));
   if (old) old->hand_questions_to(*agent_);
   agent_->poll();
 }
@@ -57,7 +57,7 @@ void Router::ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time ask
                   .pdu = std::move(pdu),
                   .fresh = asker.scans,
                   .always_send = asker.scans,
-                  .start_by = asked + config_->max_wait};
+                  .start_by = asked + settings_->max_wait};
   const auto refuse = [&](Exception exception) {
     deliver_(asker.client, ticket, exception_for(request.pdu, exception));
   };
@@ -73,18 +73,18 @@ void Router::ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time ask
     request.device = target->device;
     if (const auto range = parse_read(request.pdu)) request.keep_for = agent_->client_reads(*target, *range);
   }
-  const bool for_scan = asker.scans && target && !config_->device(*target).is_talker();
+  const bool for_scan = asker.scans && target && !settings_->device(*target).is_talker();
   forward(request, lines, [this, for_scan](Answer answer) {
     deliver_(answer.client, answer.ticket, for_scan ? as_told_to_scan(answer) : std::move(answer.pdu));
   });
 }
 
 void Router::ask_memory(Unit unit, Request request) {
-  if (unit == config_->diagnostics_unit) {
+  if (unit == settings_->diagnostics_unit) {
     const Time now = now_();
     const auto status_of = [this](std::size_t line) { return lines_[line]->status(); };
     return deliver_(request.client, request.ticket,
-                    answer_diagnostics(request.pdu, *config_, status_of, now - started_, now));
+                    answer_diagnostics(request.pdu, *settings_, status_of, now - started_, now));
   }
   const ClientId client = request.client;
   Pdu pdu = request.pdu;
@@ -104,7 +104,7 @@ void Router::write_through(const std::shared_ptr<const WriteThrough>& write, std
   request.device = part.device.device;
   request.pdu = part.pdu;
   request.continues_write = step > 0;
-  if (step > 0) request.start_by = now_() + config_->max_wait;
+  if (step > 0) request.start_by = now_() + settings_->max_wait;
   forward(request, {line}, [this, write, step](const Answer& answer) {
     if (!is_exception(answer.pdu)) return write_through(write, step + 1);
     const Exception exception = exception_in(answer.pdu);

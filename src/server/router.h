@@ -6,9 +6,9 @@
 #include <map>
 #include <memory>
 
-#include "config/config.h"
 #include "line/link.h"
 #include "memory/agent.h"
+#include "server/rules.h"
 
 namespace rtugate {
 
@@ -41,7 +41,7 @@ class Router {
   void show_reads_to(Witness witness) { witness_ = std::move(witness); }
   /// `lines` are in the order of the configuration's. Requests under way are still answered, and what was polled
   /// on the lines that stay is kept.
-  void configure(std::shared_ptr<const Config> config, Links lines);
+  void configure(std::shared_ptr<const RoutingSettings> settings, Links lines);
 
   void ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time asked);
   /// Its writes are still followed to their end, which tells what is out of date, so `deliver` may name it again.
@@ -86,7 +86,7 @@ class Router {
   Time started_;
   Deliver deliver_;
   Witness witness_;
-  std::shared_ptr<const Config> config_;
+  std::shared_ptr<const RoutingSettings> settings_;
   Links lines_;
   /// By the name of a listener's line; the empty name is for those that reach all.
   std::map<std::string, Units> units_;

@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "config/config.h"
 #include "line/counters.h"
 #include "server/clients.h"
+#include "server/settings.h"
 #include "status/last_values.h"
 #include "status/traffic_log.h"
 
@@ -13,7 +13,7 @@ namespace rtugate {
 
 /// The whole gateway at one moment.
 struct Snapshot {
-  std::shared_ptr<const Config> config;
+  std::shared_ptr<const ServerSettings> config;
   /// One for each line of the configuration.
   std::vector<LineStatus> lines;
   std::vector<ClientStatus> clients;

@@ -1,15 +1,17 @@
 #pragma once
 
+#include <bitset>
 #include <compare>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "profile/profile.h"
+#include "serial/line_config.h"
 
 namespace rtugate {
 
-/// Indices into `Config::lines` and that line's devices.
+/// Indices into `PollingSettings::lines` and that line's devices.
 struct DeviceRef {
   std::size_t line = 0;
   std::size_t device = 0;
@@ -56,6 +58,19 @@ struct DevicePoll {
   /// Nothing for whatever clients ask for.
   std::optional<Range> range;
   Duration period{}, max_age{};
+};
+
+/// The lines, and what is served from memory.
+struct PollingSettings {
+  std::vector<LineConfig> lines;
+  std::vector<VirtualUnit> virtual_units;
+  std::vector<DevicePoll> device_polls;
+  std::optional<Unit> diagnostics_unit;
+  Duration max_wait = 3s;
+
+  /// The virtual units and the diagnostics unit, which a line that takes the rest yields to.
+  std::bitset<256> units_in_memory() const;
+  const Device& device(DeviceRef ref) const { return lines[ref.line].setup.devices[ref.device]; }
 };
 
 }  // namespace rtugate

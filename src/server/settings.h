@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "base/ip.h"
+#include "modbus/tcp.h"
+#include "server/rules.h"
+
+namespace rtugate {
+
+struct Listener {
+  Endpoint endpoint;
+  TcpFraming framing = TcpFraming::modbus_tcp;
+  /// The only line that its clients reach; empty for all.
+  std::string line;
+  /// False answers each request when it is ready.
+  bool in_order = true;
+};
+
+/// The ways in, and all that stands behind them.
+struct ServerSettings : RoutingSettings {
+  std::vector<Listener> listeners;
+  int max_clients = 256;
+};
+
+}  // namespace rtugate
