@@ -13,7 +13,7 @@ target_compile_definitions(harness PUBLIC
   RTUGATE_PROGRAM="${PROJECT_BINARY_DIR}/rtugate" RTUGATE_EMULATOR="${emulator}" RTUGATE_SOURCE="${PROJECT_SOURCE_DIR}")
 
 add_executable(rtugate_tests)
-target_link_libraries(rtugate_tests PRIVATE GTest::gtest_main GTest::gmock ${RAPIDCHECK} harness rtugate_app)
+target_link_libraries(rtugate_tests PRIVATE GTest::gtest_main GTest::gmock ${RAPIDCHECK} harness rtugate_cli)
 add_dependencies(rtugate_tests rtugate)
 
 # Each group of folders compiles as one unit, unoptimised: the time goes into compiling tests, not running them.
@@ -25,14 +25,14 @@ function(add_tests name)
   file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
   add_library(tests_${name} OBJECT ${sources})
   target_compile_options(tests_${name} PRIVATE -O0)
-  target_link_libraries(tests_${name} PRIVATE harness rtugate_app GTest::gmock)
+  target_link_libraries(tests_${name} PRIVATE harness rtugate_cli GTest::gmock)
   target_link_libraries(rtugate_tests PRIVATE tests_${name})
 endfunction()
 
 add_tests(frames base modbus profile)
-add_tests(line drivers line memory)
-add_tests(config config fuzz serial server status)
-add_tests(app app)
+add_tests(line drivers line)
+add_tests(config config fuzz polling routing server status transport yaml)
+add_tests(program cli daemon)
 
 add_subdirectory(simulation)
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "base/ip.h"
-#include "config/source.h"
 #include "server/settings.h"
+#include "yaml/source.h"
 
 namespace rtugate {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "config/common_keys.h"
 #include "drivers/protocols.h"
+#include "profile/reading/common_keys.h"
 
 namespace rtugate {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "config/profile_shelf.h"
-#include "config/reader.h"
 #include "drivers/driver.h"
+#include "profile/reading/profile_library.h"
+#include "yaml/value.h"
 
 namespace rtugate {
 

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "config/common_keys.h"
 #include "config/device_reader.h"
 #include "config/polling_reader.h"
 #include "drivers/protocols.h"
-#include "serial/parity.h"
+#include "profile/reading/common_keys.h"
+#include "transport/tty/parity.h"
 
 namespace rtugate {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "config/config.h"
-#include "config/profile_shelf.h"
+#include "profile/reading/profile_library.h"
 
 namespace rtugate {
 

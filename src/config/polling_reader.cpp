@@ -7,8 +7,8 @@
 #include <deque>
 #include <set>
 
-#include "config/common_keys.h"
 #include "drivers/protocols.h"
+#include "profile/reading/common_keys.h"
 
 namespace rtugate {
 namespace {

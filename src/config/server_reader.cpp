@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "config/common_keys.h"
+#include "profile/reading/common_keys.h"
 
 namespace rtugate {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "config/config.h"
-#include "config/reader.h"
+#include "yaml/value.h"
 
 namespace rtugate {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "drivers/conotec/conotec_driver.h"
-#include "drivers/fitted_driver.h"
+#include "drivers/limited_driver.h"
 #include "drivers/modbus/modbus_driver.h"
 #include "drivers/shimaden/shimaden_driver.h"
 #include "drivers/taie/taie_driver.h"

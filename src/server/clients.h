@@ -5,8 +5,8 @@
 
 #include "base/descriptor.h"
 #include "line/notices.h"
+#include "routing/router.h"
 #include "server/event_loop.h"
-#include "server/router.h"
 #include "server/settings.h"
 
 namespace rtugate {

@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "modbus/tcp.h"
-#include "server/router.h"
+#include "routing/router.h"
 
 namespace rtugate {
 

@@ -5,7 +5,7 @@
 
 #include "base/ip.h"
 #include "modbus/tcp.h"
-#include "server/rules.h"
+#include "routing/settings.h"
 
 namespace rtugate {
 

@@ -1,6 +1,6 @@
 #include <filesystem>
 
-#include "config/examples.h"
+#include "config/profile_examples.h"
 #include "harness/process.h"
 #include "support/helpers.h"
 

@@ -1,4 +1,4 @@
-#include "config/examples.h"
+#include "config/profile_examples.h"
 #include "support/helpers.h"
 
 namespace rtugate {

@@ -2,8 +2,8 @@
 #include "drivers/modbus/modbus_driver.h"
 #include "drivers/protocols.h"
 #include "harness/process.h"
-#include "memory/poll_plan.h"
 #include "modbus/ascii.h"
+#include "polling/poll_plan.h"
 #include "support/fake_line.h"
 
 namespace rtugate {

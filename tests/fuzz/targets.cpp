@@ -3,12 +3,12 @@
 #include <stdexcept>
 
 #include "config/config.h"
-#include "config/examples.h"
-#include "config/profile_shelf.h"
+#include "config/profile_examples.h"
 #include "line/line.h"
 #include "modbus/ascii.h"
 #include "modbus/checksum.h"
 #include "modbus/rtu.h"
+#include "profile/reading/profile_library.h"
 
 namespace rtugate {
 namespace {

@@ -1,0 +1,56 @@
+#include <fmt/core.h>
+
+#include "cli/commands.h"
+#include "config/profile_examples.h"
+#include "polling/load.h"
+#include "profile/reading/profile_library.h"
+
+namespace rtugate {
+namespace {
+
+std::string examples_summary(const Source& profile, Problems& problems) {
+  return fmt::format("profile {}: examples passed: {}\n", profile.name, check_profile(profile, problems));
+}
+
+std::string line_summary(const LineConfig& line, const PollingLoad& load) {
+  const std::string polling = load.share == 0 ? ""
+                                              : fmt::format("; polling load {:.1f}%, {:.3g} frames a second",
+                                                            100 * load.share, load.frames_a_second);
+  return fmt::format("line {}: {} at {}, {}{}\n", line.setup.name, line.port.path, to_string(line.setup.serial),
+                     line.takes_the_rest ? "every unit that no other line claims"
+                                         : fmt::format("units: {}", line.setup.devices.size()),
+                     polling);
+}
+
+Exit conclude(const std::string& name, const std::string& summary, const Problems& problems) {
+  fmt::print(stderr, "{}", problems.text());
+  if (problems.error_count() > 0) return Exit::usage;
+  fmt::print("{}{} is valid\n", summary, name);
+  return Exit::success;
+}
+
+}  // namespace
+
+Exit check_command(const std::string& config_path) {
+  Problems problems;
+  std::vector<Source> profiles;
+  const auto config = load_config(config_path, problems, &profiles);
+  std::string summary;
+  for (const Source& profile : profiles) summary += examples_summary(profile, problems);
+  if (config) {
+    const std::vector<PollingLoad> loads = polling_loads(*config);
+    for (std::size_t n = 0; n < loads.size(); ++n) summary += line_summary(config->lines[n], loads[n]);
+    for (const std::string& warning : polling_warnings(*config)) problems.add({config_path, {}, warning, true});
+  }
+  return conclude(config_path, summary, problems);
+}
+
+Exit check_profile_command(const std::string& name) {
+  const auto profile = find_profile(name, "");
+  if (!profile) return report(Exit::usage, fmt::format("{}: {}", name, profile.error()));
+  Problems problems;
+  const std::string summary = examples_summary(*profile, problems);
+  return conclude(name, summary, problems);
+}
+
+}  // namespace rtugate

@@ -1,0 +1,170 @@
+#include <CLI/CLI.hpp>
+
+#include "base/text.h"
+#include "cli/commands.h"
+
+namespace rtugate {
+namespace {
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "rtugate " RTUGATE_VERSION);
+    app_.require_subcommand(1);
+    with_config(&app_);
+    with_config(add("run", "Run the gateway in the foreground", [this] { return run_command(config_); }));
+    add_trials();
+    add_watching();
+    add_access("read", "Read through the running gateway", false);
+    add_access("write", "Write through the running gateway", true);
+    add_scan();
+    add_listings();
+  }
+
+  Exit run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      Strings commands;
+      for (const CLI::App* command : app_.get_subcommands({})) commands.push_back(command->get_name());
+      if (error.get_exit_code() != 0 && app_.get_subcommands().empty() && argc > 1 && argv[1][0] != '-') {
+        return report(Exit::usage, "unknown command " + in_quotes(argv[1]) + "; " + suggestion(argv[1], commands));
+      }
+      if (app_.exit(error) == 0) return Exit::success;
+      const bool names_a_file =
+          dynamic_cast<const CLI::ExtrasError*>(&error) != nullptr && std::string_view{error.what()}.ends_with("ml");
+      return names_a_file ? report(Exit::usage, "name a configuration with --config FILE") : Exit::usage;
+    }
+    return chosen_();
+  }
+
+ private:
+  CLI::App* add(const std::string& name, const std::string& summary, const std::function<Exit()>& command) {
+    return app_.add_subcommand(name, summary)->callback([this, command] { chosen_ = command; });
+  }
+
+  CLI::App* with_config(CLI::App* command) {
+    command->add_option("-c,--config", config_, std::string{"The configuration (default "} + kDefaultConfigPath + ")")
+        ->type_name("FILE");
+    return command;
+  }
+
+  void add_trials() {
+    with_config(add("check", "Report every mistake in a configuration and its profiles",
+                    [this] { return name_.empty() ? check_command(config_) : check_profile_command(name_); }))
+        ->add_option("--profile", name_, "Check this profile alone, and run its examples")
+        ->type_name("FILE");
+    CLI::App* demo =
+        add("demo", "Run the gateway in front of simulated instruments", [this] { return demo_command(demo_); });
+    demo->add_option("--listen", demo_.listen, "Where to serve Modbus TCP")
+        ->type_name("ADDRESS:PORT")
+        ->capture_default_str();
+    demo->add_option("--http", demo_.http, "Where to serve the status page")
+        ->type_name("ADDRESS:PORT")
+        ->capture_default_str();
+    add("simulate", "Offer simulated serial lines, for a gateway of your own",
+        [this] { return simulate_command(name_); })
+        ->add_option("--folder", name_, "Where the ports and a configuration appear (default /tmp/rtugate-simulator)")
+        ->type_name("DIR");
+  }
+
+  void add_watching() {
+    CLI::App* status = add("status", "Show the lines, the devices and what ails them",
+                           [this] { return status_command(config_, watch_); });
+    CLI::App* monitor =
+        add("monitor", "Show the frames on the wire as they pass", [this] { return monitor_command(config_, watch_); });
+    for (CLI::App* command : {status, monitor}) {
+      with_config(command)
+          ->add_option("--http", watch_.http, "The gateway's HTTP address, in place of the configuration's")
+          ->type_name("ADDRESS:PORT");
+      command->add_flag("--json", watch_.json, "Print JSON");
+    }
+    monitor->add_option("--line", watch_.line, "Only this line")->type_name("NAME");
+    monitor->add_option("--unit", watch_.unit, "Only this unit")->check(CLI::Range(0, 255));
+    monitor->add_option("-n,--count", watch_.count, "Stop after this many frames")
+        ->check(CLI::Range(1, 1'000'000'000).description(""));
+    monitor->add_flag("--hex", watch_.hex, "Show the bytes too");
+    monitor->add_option("--pcap", watch_.pcap, "Write the Modbus frames to a capture for Wireshark")->type_name("FILE");
+  }
+
+  void add_access(const std::string& name, const std::string& summary, bool is_write) {
+    CLI::App* command =
+        with_config(add(name, summary, [this, is_write] { return access_command(config_, access_, is_write); }));
+    command
+        ->add_option("what", access_.words,
+                     is_write ? "DEVICE.POINT VALUE, or UNIT ADDRESS VALUE..." : "DEVICE.POINT, or UNIT ADDRESS")
+        ->required();
+    command->add_option("--table", access_.table, "ADDRESS counts from 0 in this table")
+        ->check(CLI::IsMember({"coil", "discrete", "holding", "input"}));
+    if (!is_write) command->add_option("-n,--count", access_.count, "How many")->check(CLI::Range(1, 2000));
+    add_gateway_options(command, access_.gateway, access_.line, access_.json);
+    command->footer(
+        "ADDRESS is a number such as 40001 or 30101, or with up to four digits a holding register counted from 0.");
+  }
+
+  void add_scan() {
+    CLI::App* scan =
+        with_config(add("scan", "Find devices, by reading only", [this] { return scan_command(config_, scan_); }));
+    CLI::Option* port =
+        scan->add_option("--port", scan_.port, "Try settings on this free port, and not through the gateway")
+            ->type_name("TTY");
+    scan->add_option("--addresses", scan_.addresses, "The default is 1-247, or 0-31 with --port")->type_name("LIST");
+    const auto add_list = [&](const char* name, auto& values, const char* help) {
+      return scan->add_option(name, values, help)->delimiter(',')->capture_default_str()->needs(port);
+    };
+    add_list("--baud", scan_.bauds, "The rates to try")->check(CLI::Range(50, 12'000'000).description(""));
+    add_list("--format", scan_.formats, "The formats to try");
+    add_list("--protocol", scan_.protocols, "The protocols to try")
+        ->check(CLI::IsMember(ScanOptions{}.protocols).description(""));
+    scan->add_option("--timeout", scan_.timeout_ms, "How long to wait for each reply")
+        ->type_name("MILLISECONDS")
+        ->capture_default_str()
+        ->needs(port)
+        ->transform(CLI::AsNumberWithUnit(std::map<std::string, int>{{"ms", 1}, {"s", 1000}}).description(""))
+        ->check(CLI::Range(1, 60'000).description(""));
+    add_gateway_options(scan, scan_.gateway, scan_.line, scan_.json);
+    port->excludes("--gateway", "--line");
+  }
+
+  static void add_gateway_options(CLI::App* command, std::string& gateway, std::string& line, bool& json) {
+    command->add_option("--gateway", gateway, "Its Modbus TCP address, in place of the configuration's")
+        ->type_name("ADDRESS:PORT");
+    command->add_option("--line", line, "Only units of this line, through its own listener if it has one")
+        ->type_name("NAME")
+        ->excludes("--gateway");
+    command->add_flag("--json", json, "Print JSON");
+  }
+
+  void add_listings() {
+    CLI::App* map = with_config(add("map", "Print the register map", [this] { return map_command(config_, format_); }));
+    map->add_option("--format", format_, "The default is a table")->check(CLI::IsMember({"table", "csv", "json"}));
+    map->add_flag_callback(
+        "--csv", [this] { format_ = "csv"; }, "Short for --format csv");
+    map->add_flag_callback(
+        "--json", [this] { format_ = "json"; }, "Short for --format json");
+    add("profiles", "List the built-in profiles, or print one", [this] {
+      return profiles_command(name_);
+    })->add_option("name", name_, "The one to print");
+  }
+
+  CLI::App app_{"A gateway from Modbus TCP to serial instruments.", "rtugate"};
+  std::function<Exit()> chosen_;
+  std::string config_ = kDefaultConfigPath;
+  std::string name_;
+  std::string format_ = "table";
+  DemoOptions demo_;
+  WatchOptions watch_;
+  AccessOptions access_;
+  ScanOptions scan_;
+};
+
+}  // namespace
+}  // namespace rtugate
+
+int main(int argc, char** argv) {
+  try {
+    return static_cast<int>(rtugate::CommandLine{}.run(argc, argv));
+  } catch (const std::exception& error) {
+    return static_cast<int>(rtugate::report(rtugate::Exit::failure, error.what()));
+  }
+}

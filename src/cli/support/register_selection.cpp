@@ -1,0 +1,116 @@
+#include "cli/support/register_selection.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace rtugate {
+namespace {
+
+Result<Target> resolve_point(const std::string& word, const Config& config) {
+  const std::string device_name = word.substr(0, word.rfind('.'));
+  const std::string point_name = word.substr(word.rfind('.') + 1);
+  Strings names;
+  for (const LineConfig& line : config.lines) {
+    for (const Device& device : line.setup.devices) {
+      if (!device.profile || !device.listed) continue;
+      names.push_back(device.short_name());
+      if (device.short_name() != device_name && parse_integer(device_name) != number(device.unit)) continue;
+      const Point* point = device.profile->point(point_name);
+      if (point != nullptr) return Target{device.unit, point->range(), point, device.profile.get(), line.setup.name};
+      return Failure{fmt::format("{} has no point {}; {}", device.label(), in_quotes(point_name),
+                                 suggestion(point_name, device.profile->point_names()))};
+    }
+  }
+  return Failure{
+      fmt::format("no device with a profile is named {}; {}", in_quotes(device_name), suggestion(device_name, names))};
+}
+
+Result<Range> resolve_address(const std::string& word, const std::string& table) {
+  const auto reference = table.empty() ? parse_reference(word) : std::nullopt;
+  if (reference) return *reference;
+  const std::int64_t address = parse_integer(word).value_or(-1);
+  // Without a table, five digits are a 4xxxx number or a mistake, and never quietly an address.
+  if (address < 0 || address > UINT16_MAX || (table.empty() && word.size() > 4 && !word.starts_with("0x"))) {
+    return Failure{fmt::format("{} is no address; write a number such as 40001, or an address from 0 with --table",
+                               in_quotes(word))};
+  }
+  Range range{.first = static_cast<int>(address)};
+  for (const Table each : {Table::coil, Table::discrete, Table::input}) {
+    if (table == to_string(each)) range.table = each;
+  }
+  return range;
+}
+
+const Listener* listener_for(const Config& config, const std::string& line) {
+  for (const std::string& wanted : {line, std::string{}}) {
+    for (const Listener& listener : config.listeners) {
+      if (listener.framing == TcpFraming::modbus_tcp && listener.line == wanted) return &listener;
+    }
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+std::optional<Range> parse_reference(std::string_view text) {
+  if ((text.size() != 5 && text.size() != 6) || !std::all_of(text.begin(), text.end(), is_digit)) return std::nullopt;
+  const std::size_t table = std::string_view{"0143"}.find(text[0]);
+  const auto number = static_cast<int>(parse_integer(text.substr(1)).value());
+  if (table == std::string_view::npos || number < 1 || number > UINT16_MAX + 1) return std::nullopt;
+  return Range{static_cast<Table>(table + 1), number - 1, 1};
+}
+
+bool names_a_point(const AccessOptions& options) {
+  return !options.words.empty() && options.words[0].find('.') != std::string::npos;
+}
+
+Result<Target> resolve_target(const AccessOptions& options, const Config* config) {
+  const Strings& words = options.words;
+  if (names_a_point(options)) {
+    if (!options.table.empty() || options.count != 1 || !options.line.empty())
+      return Failure{"a point has its own line, table and size; leave out --line, --table and --count"};
+    auto target = resolve_point(words[0], *config);
+    if (target) target->values.assign(words.begin() + 1, words.end());
+    return target;
+  }
+  const std::int64_t unit = words.size() < 2 ? -1 : parse_integer(words[0]).value_or(-1);
+  if (unit < 0 || unit > UINT8_MAX)
+    return Failure{"name a DEVICE.POINT, or a unit from 0 to 255 and an address, as in: 1 40001"};
+  auto range = resolve_address(words[1], options.table);
+  if (!range) return range.failure();
+  range->count = words.size() > 2 ? static_cast<int>(words.size() - 2) : options.count;
+  if (range->count > read_limit(range->table) || range->end() > UINT16_MAX + 1) {
+    return Failure{fmt::format("one request holds at most {} of them, up to address 65535", read_limit(range->table))};
+  }
+  return Target{
+      .unit = Unit{low_byte(unit)}, .range = *range, .line = options.line, .values = {words.begin() + 2, words.end()}};
+}
+
+Result<Endpoint> gateway_endpoint(const std::string& given, const Config* config, const std::string& line) {
+  if (!given.empty()) {
+    const auto endpoint = parse_endpoint(given, {*parse_ip("127.0.0.1"), 502});
+    if (endpoint) return *endpoint;
+    return Failure{"--gateway takes an IP address and a port, as in 127.0.0.1:1502"};
+  }
+  Strings names;
+  for (const LineConfig& each : config->lines) names.push_back(each.setup.name);
+  if (!line.empty() && std::count(names.begin(), names.end(), line) == 0) {
+    return Failure{fmt::format("no line is named {}; {}", in_quotes(line), suggestion(line, names))};
+  }
+  if (const Listener* listener = listener_for(*config, line)) return listener->endpoint.for_local_client();
+  const bool would_help = line.empty() && std::any_of(names.begin(), names.end(), [&](const std::string& name) {
+                            return listener_for(*config, name);
+                          });
+  return Failure{would_help ? "the listeners are tied to lines; name one with --line"
+                            : "no Modbus TCP listener reaches that; add one under \"listen\""};
+}
+
+bool is_on_line(const Config& config, Unit unit, const std::string& line) {
+  const Listener* listener = listener_for(config, line);
+  if (line.empty() || listener == nullptr || listener->line == line) return true;
+  const auto found = config.units_in_memory()[number(unit)] ? std::nullopt : config.find_unit(unit);
+  return found && config.lines[found->line].setup.name == line;
+}
+
+}  // namespace rtugate

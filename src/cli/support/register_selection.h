@@ -1,0 +1,33 @@
+#pragma once
+
+#include "cli/commands.h"
+
+namespace rtugate {
+
+/// What `read` and `write` are aimed at.
+struct Target {
+  Unit unit{};
+  Range range;
+  /// Null for plain addresses. It lives in the configuration.
+  const Point* point = nullptr;
+  const Profile* profile = nullptr;
+  /// The line that the unit is on, if that is known.
+  std::string line;
+  /// The words that were left over: the values to write.
+  Strings values;
+};
+
+/// A 4xxxx number in any of its usual lengths: 40001, 400001, 30101, 10001, 00001.
+std::optional<Range> parse_reference(std::string_view text);
+
+/// Whether the words name a point, which only a configuration can resolve.
+bool names_a_point(const AccessOptions& options);
+Result<Target> resolve_target(const AccessOptions& options, const Config* config);
+
+/// The Modbus TCP listener at which a client on this machine reaches `line`, or any line if that is empty.
+Result<Endpoint> gateway_endpoint(const std::string& given, const Config* config, const std::string& line);
+
+/// False if that listener would take the unit to another line.
+bool is_on_line(const Config& config, Unit unit, const std::string& line);
+
+}  // namespace rtugate

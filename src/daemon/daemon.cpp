@@ -1,0 +1,97 @@
+#include <csignal>
+
+#include "cli/commands.h"
+#include "daemon/gateway.h"
+#include "daemon/log.h"
+#include "daemon/service_manager.h"
+#include "transport/tty/direction.h"
+
+namespace rtugate {
+namespace {
+
+class Daemon {
+ public:
+  explicit Daemon(std::string config_path) : config_path_(std::move(config_path)) {}
+
+  Exit run() {
+    loop_.on_signals({SIGINT, SIGTERM, SIGHUP}, [this](int number) { number == SIGHUP ? reload() : stop(); });
+    if (auto config = load()) {
+      start(std::move(*config));
+    } else if (manager_.holds_sockets()) {
+      // After an exit, each waiting client would make systemd start us again, until it gives up the socket.
+      manager_.turn_clients_away();
+      await_configuration();
+    } else {
+      ServiceManager::failed("the configuration is refused; run \"rtugate check\"");
+      return Exit::usage;
+    }
+    if (exit_ == Exit::success) loop_.run();
+    return exit_;
+  }
+
+ private:
+  void start(Config config) {
+    manager_.hand_over_sockets();
+    if (const auto failure = gateway_.apply(std::move(config))) {
+      log_error(failure->message);
+      ServiceManager::failed(failure->message);
+      exit_ = Exit::failure;
+      return loop_.stop();
+    }
+    manager_.ready();
+  }
+
+  void await_configuration() {
+    const std::string state =
+        "the configuration is refused, so clients are turned away; "
+        R"(run "rtugate check", then "systemctl reload rtugate")";
+    log_error(state);
+    manager_.ready(state);
+  }
+
+  std::optional<Config> load() const {
+    Problems problems;
+    auto config = load_config(config_path_, problems);
+    for (const Problem& problem : problems.sorted())
+      log(problem.is_warning ? Notice::Level::warning : Notice::Level::error, to_string(problem));
+    return config;
+  }
+
+  void reload() {
+    if (stopping_) return;
+    ServiceManager::reloading();
+    auto config = load();
+    if (manager_.holds_sockets()) return config ? start(std::move(*config)) : await_configuration();
+    const auto failure = config ? gateway_.apply(std::move(*config)) : Failure{"it has mistakes"};
+    if (failure) {
+      log_error("the new configuration is refused, and the old one keeps running: " + failure->message);
+    } else {
+      log_info("reloaded " + config_path_);
+    }
+    manager_.ready(failure ? "the last reload was refused; " : "");
+  }
+
+  void stop() {
+    if (std::exchange(stopping_, true)) return;
+    log_info("stopping");
+    ServiceManager::stopping();
+    gateway_.stop([this] { loop_.stop(); });
+  }
+
+  std::string config_path_;
+  EventLoop loop_;
+  Gateway gateway_{loop_};
+  ServiceManager manager_{loop_, gateway_};
+  Exit exit_ = Exit::success;
+  bool stopping_ = false;
+};
+
+}  // namespace
+
+Exit run_command(const std::string& config_path) {
+  start_logging();
+  DriverPin::release_all_on_fatal_signals();
+  return Daemon{config_path}.run();
+}
+
+}  // namespace rtugate

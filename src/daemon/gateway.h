@@ -1,0 +1,58 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "server/clients.h"
+#include "server/listeners.h"
+#include "status/http.h"
+#include "transport/line_runner.h"
+
+namespace rtugate {
+
+/// The running gateway: listeners, clients and lines, wired together. It lives inside the event loop.
+class Gateway {
+ public:
+  explicit Gateway(EventLoop& loop);
+
+  void inherit(Descriptor listening) { listeners_.inherit(std::move(listening)); }
+
+  /// Starts, or changes over. Lines that did not change run on untouched. On failure nothing has changed.
+  std::optional<Failure> apply(Config config);
+
+  /// Finishes the frames on the wire, answers whatever waits, and then calls `stopped`.
+  void stop(std::function<void()> stopped);
+
+  /// Whether every line's thread has moved since the last call.
+  bool has_made_progress();
+  /// One line for a service manager.
+  std::string summary() const;
+
+ private:
+  std::vector<Listeners::Wanted> wanted_listeners(const Config& config);
+  std::shared_ptr<LineRunner> runner_for(const LineConfig& line);
+  void watch_or_not();
+  Snapshot snapshot();
+  void on_line_finished();
+  void finish_stopping();
+
+  EventLoop& loop_;
+  Time started_ = Clock::now();
+  std::shared_ptr<const Config> config_;
+  /// Declared before the lines, whose threads write to it until they end.
+  TrafficLog traffic_;
+  LastValues values_;
+  Watched watched_;
+  HttpServer http_;
+  Alarm next_poll_;
+  Router router_;
+  std::vector<std::shared_ptr<LineRunner>> lines_;
+  /// Stopped, but perhaps still on the wire. A new line that wants the same port or pin waits for them.
+  std::vector<std::shared_ptr<LineRunner>> retiring_;
+  Clients clients_;
+  Listeners listeners_;
+  std::function<void()> stopped_;
+  Alarm farewell_;
+};
+
+}  // namespace rtugate

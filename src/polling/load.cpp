@@ -1,0 +1,64 @@
+#include "polling/load.h"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "drivers/protocols.h"
+#include "polling/poll_plan.h"
+
+namespace rtugate {
+namespace {
+
+constexpr double kComfortableShare = 0.8;
+
+Duration time_for(const Exchange& exchange, const Device& device) {
+  const Timing& timing = device.timing;
+  const Duration turnaround = resolve({}, device.serial).frame_gap + timing.response_delay + exchange.response_delay;
+  return device.serial.wire_time(exchange.frame.size() + exchange.reply_size) + turnaround +
+         std::max({timing.frame_gap, timing.pause_after, exchange.pause_after});
+}
+
+}  // namespace
+
+std::vector<PollingLoad> polling_loads(const PollingSettings& settings) {
+  std::vector<PollingLoad> loads(settings.lines.size());
+  std::map<DeviceRef, double> frames_to;
+  for (const Poll& poll : PollPlan{settings}.polls) {
+    const Device& device = settings.device(poll.device);
+    const auto driver = make_driver(device);
+    for (const Exchange& exchange : driver->gather(poll.ranges).exchanges) {
+      loads[poll.device.line].share += in_seconds(time_for(exchange, device)) / in_seconds(poll.period);
+      frames_to[poll.device] += 1 / in_seconds(poll.period);
+    }
+  }
+  for (const auto& [ref, frames] : frames_to) {
+    const Device& device = settings.device(ref);
+    loads[ref.line].frames_a_second += frames;
+    if (frames * in_seconds(device.timing.min_interval) <= 1) continue;
+    loads[ref.line].warnings.push_back(
+        fmt::format("the periods cannot be met: {} would get {:.3g} frames a second, more than its \"min_interval\" "
+                    "allows; poll it less often",
+                    device.label(), frames));
+  }
+  for (PollingLoad& load : loads) {
+    if (load.share <= kComfortableShare) continue;
+    load.warnings.push_back(
+        fmt::format("{}: polling needs {:.0f}% of the line; lengthen the periods, or raise the baud rate",
+                    load.share > 1 ? "the periods cannot be met" : "little is left for clients and slow replies",
+                    100 * load.share));
+  }
+  return loads;
+}
+
+Strings polling_warnings(const PollingSettings& settings) {
+  Strings all;
+  const std::vector<PollingLoad> loads = polling_loads(settings);
+  for (std::size_t line = 0; line < loads.size(); ++line) {
+    for (const std::string& warning : loads[line].warnings)
+      all.push_back(fmt::format("line {}: {}", settings.lines[line].setup.name, warning));
+  }
+  return all;
+}
+
+}  // namespace rtugate

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "base/text.h"
+#include "polling/settings.h"
+
+namespace rtugate {
+
+struct PollingLoad {
+  /// The share of the line's time that its polls take, if every device answers as soon as it may.
+  double share = 0;
+  double frames_a_second = 0;
+  /// Why periods may not be met.
+  Strings warnings;
+};
+
+/// One for each line. Ranges that are learnt from clients cannot be foreseen, and are left out.
+std::vector<PollingLoad> polling_loads(const PollingSettings& settings);
+
+/// All their warnings, each with its line's name.
+Strings polling_warnings(const PollingSettings& settings);
+
+}  // namespace rtugate

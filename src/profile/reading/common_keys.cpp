@@ -1,0 +1,90 @@
+#include "profile/reading/common_keys.h"
+
+#include <algorithm>
+
+namespace rtugate {
+namespace {
+
+std::optional<Span> read_wait(const Value& value, bool may_be_zero = true) {
+  const auto span = value.span();
+  if (!span) return std::nullopt;
+  if (span->time > 10min || (!may_be_zero && span->time == 0ms && span->characters == 0)) {
+    value.reject(may_be_zero ? "write at most 10min" : "write more than 0 and at most 10min");
+    return std::nullopt;
+  }
+  return span;
+}
+
+std::optional<int> read_offline_after(const Value& value) {
+  const auto written = value.text();
+  if (!written) return std::nullopt;
+  if (lower_case(std::string{trimmed(*written)}) == "never") return 0;
+  const std::int64_t count = parse_integer(trimmed(*written)).value_or(0);
+  if (count >= 1 && count <= 100) return static_cast<int>(count);
+  value.reject("write how many requests must fail in a row, from 1 to 100, or \"never\"");
+  return std::nullopt;
+}
+
+// `names` are in the order of the enumeration.
+template <typename Choice>
+std::optional<Choice> read_choice(const Value& value, const Strings& names) {
+  const auto index = value.choice(names);
+  return index ? std::optional{static_cast<Choice>(*index)} : std::nullopt;
+}
+
+}  // namespace
+
+TimingKeys read_timing(Section& section) {
+  return {.response_timeout = read_wait(section["response_timeout"], false),
+          .response_delay = read_wait(section["response_delay"]),
+          .frame_gap = read_wait(section["frame_gap"]),
+          .pause_after = read_wait(section["pause_after"]),
+          .min_interval = read_wait(section["min_interval"]),
+          .byte_timeout = read_wait(section["byte_timeout"], false),
+          .max_age = section["max_age"].span(),
+          .retries = section["retries"].integer(0, 10),
+          .retry_writes = section["retry_writes"].flag(),
+          .share_reads = section["share_reads"].flag(),
+          .strict = section["strict"].flag(),
+          .offline_after = read_offline_after(section["offline_after"]),
+          .reply_address = read_choice<ReplyAddress>(section["reply_address"], {"same", "any"}),
+          .crc_order = read_choice<CrcOrder>(section["crc_order"], {"low-first", "high-first"})};
+}
+
+std::optional<Table> read_table(const Value& value) {
+  const auto index = value.choice({"coil", "discrete", "holding", "input", "coils", "discrete-input"});
+  return index ? std::optional{static_cast<Table>(*index % 4 + 1)} : std::nullopt;
+}
+
+std::optional<std::string> read_protocol(const Value& value, const Strings& names) {
+  const auto index = value.choice(names);
+  return index ? std::optional{names[*index]} : std::nullopt;
+}
+
+std::optional<std::string> read_name(const Value& value) {
+  const auto written = value.text();
+  if (!written) return std::nullopt;
+  const std::string name{trimmed(*written)};
+  const auto is_control = [](char c) { return low_byte(c) < 0x20 || c == 0x7F; };
+  if (!name.empty() && name.size() <= 100 && std::none_of(name.begin(), name.end(), is_control)) return name;
+  value.reject("write a name of 1 to 100 printable characters");
+  return std::nullopt;
+}
+
+void read_encoding(Section& section, Encoding& encoding) {
+  if (const auto type = section["type"].choice({"bit", "int16", "uint16", "int32", "uint32", "float32", "string"})) {
+    encoding.type = static_cast<PointType>(*type);
+  }
+  if (const auto order = section["word_order"].choice({"abcd", "cdab", "badc", "dcba", "high-first", "low-first"})) {
+    encoding.order = static_cast<WordOrder>(*order % 4);
+  }
+  const auto scale = section["scale"].number();
+  if (scale == 0) section["scale"].reject("it is what one count is worth, and cannot be 0");
+  if (scale && *scale != 0) encoding.scale = *scale;
+  encoding.offset = section["offset"].number().value_or(encoding.offset);
+  if (encoding.type == PointType::bit || encoding.type == PointType::string) {
+    for (const char* key : {"scale", "offset"}) section[key].forbid("applies only to numbers");
+  }
+}
+
+}  // namespace rtugate

@@ -1,0 +1,174 @@
+#include "routing/router.h"
+
+#include <algorithm>
+#include <set>
+
+#include "modbus/scan_greeting.h"
+#include "polling/diagnostics_unit.h"
+
+namespace rtugate {
+namespace {
+
+// A scan must not take the gateway's own refusal for the device's word, or for its silence.
+Pdu as_told_to_scan(const Answer& answer) {
+  if (answer.was_sent || !is_exception(answer.pdu)) return answer.pdu;
+  const Exception exception = exception_in(answer.pdu);
+  if (exception < Exception::busy) return exception_for(answer.pdu, kNotAsked);
+  return exception_for(answer.pdu, exception == Exception::no_reply ? Exception::busy : exception);
+}
+
+}  // namespace
+
+void Router::configure(std::shared_ptr<const RoutingSettings> settings, Links lines) {
+  settings_ = std::move(settings);
+  const Links old_lines = std::exchange(lines_, std::move(lines));
+  units_.clear();
+  for (const std::string& scope : settings_->scopes) {
+    Units& units = units_[scope];
+    for (std::size_t unit = 0; unit < units.size(); ++unit)
+      units[unit] = settings_->find_unit(Unit{low_byte(unit)}, scope);
+  }
+  in_memory_ = settings_->units_in_memory();
+  replace_agent(old_lines);
+}
+
+void Router::replace_agent(const Links& old_lines) {
+  std::map<std::size_t, std::size_t> moved_to;
+  for (std::size_t n = 0; n < old_lines.size(); ++n) {
+    const auto found = std::find(lines_.begin(), lines_.end(), old_lines[n]);
+    if (found != lines_.end()) moved_to[n] = static_cast<std::size_t>(found - lines_.begin());
+  }
+  if (agent_) cancel(ClientId{agent_id_--});
+  Agent::Surroundings around{[this](std::size_t line, const Request& request, Agent::Done done) {
+                               forward(request, {lines_[line]}, std::move(done));
+                             },
+                             now_, wake_at_, ClientId{agent_id_}};
+  const auto old = std::exchange(agent_, std::make_unique<Agent>(settings_, std::move(around), agent_.get(), moved_to));
+  if (old) old->hand_questions_to(*agent_);
+  agent_->poll();
+}
+
+void Router::ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time asked) {
+  Request request{.client = asker.client,
+                  .ticket = ticket,
+                  .priority = asker.access.priority,
+                  .client_name = asker.name,
+                  .device = kBroadcast,
+                  .pdu = std::move(pdu),
+                  .fresh = asker.scans,
+                  .always_send = asker.scans,
+                  .start_by = asked + settings_->max_wait};
+  const auto refuse = [&](Exception exception) {
+    deliver_(asker.client, ticket, exception_for(request.pdu, exception));
+  };
+  if (!asker.access.units[number(unit)] || (asker.access.read_only && changes_state(request.pdu)))
+    return refuse(asker.scans ? kNotAsked : Exception::illegal_function);
+  const auto units = units_.find(asker.line);
+  if (units == units_.end()) return refuse(Exception::no_path);
+  if (is_in_memory(asker, unit)) return ask_memory(unit, std::move(request));
+  const std::optional<DeviceRef>& target = units->second[number(unit)];
+  const Links lines = target ? Links{lines_[target->line]} : broadcast_lines(asker, unit);
+  if (lines.empty()) return refuse(Exception::no_path);
+  if (target) {
+    request.device = target->device;
+    if (const auto range = parse_read(request.pdu)) request.keep_for = agent_->client_reads(*target, *range);
+  }
+  const bool for_scan = asker.scans && target && !settings_->device(*target).is_talker();
+  forward(request, lines, [this, for_scan](Answer answer) {
+    deliver_(answer.client, answer.ticket, for_scan ? as_told_to_scan(answer) : std::move(answer.pdu));
+  });
+}
+
+void Router::ask_memory(Unit unit, Request request) {
+  if (unit == settings_->diagnostics_unit) {
+    const Time now = now_();
+    const auto status_of = [this](std::size_t line) { return lines_[line]->status(); };
+    return deliver_(request.client, request.ticket,
+                    answer_diagnostics(request.pdu, *settings_, status_of, now - started_, now));
+  }
+  const ClientId client = request.client;
+  Pdu pdu = request.pdu;
+  agent_->ask(unit, client, std::move(pdu), [this, request = std::move(request)](Agent::Outcome outcome) {
+    if (auto* answer = std::get_if<Pdu>(&outcome)) return deliver_(request.client, request.ticket, std::move(*answer));
+    WriteThrough write{request, {}};
+    for (const DeviceWrite& step : std::get<1>(outcome)) write.steps.emplace_back(lines_[step.device.line], step);
+    write_through(std::make_shared<const WriteThrough>(std::move(write)), 0);
+  });
+}
+
+void Router::write_through(const std::shared_ptr<const WriteThrough>& write, std::size_t step) {
+  const Request& asked = write->request;
+  if (step == write->steps.size()) return deliver_(asked.client, asked.ticket, write_answer(asked.pdu).value());
+  const auto& [line, part] = write->steps[step];
+  Request request = asked;
+  request.device = part.device.device;
+  request.pdu = part.pdu;
+  request.continues_write = step > 0;
+  if (step > 0) request.start_by = now_() + settings_->max_wait;
+  forward(request, {line}, [this, write, step](const Answer& answer) {
+    if (!is_exception(answer.pdu)) return write_through(write, step + 1);
+    const Exception exception = exception_in(answer.pdu);
+    // 06 and 0A would say that nothing was sent.
+    const bool would_mislead = step > 0 && (exception == Exception::busy || exception == Exception::no_path);
+    deliver_(answer.client, answer.ticket,
+             exception_for(write->request.pdu, would_mislead ? Exception::no_reply : exception));
+  });
+}
+
+Router::Links Router::broadcast_lines(const Asker& asker, Unit unit) const {
+  Links lines;
+  for (std::size_t n = 0; unit == Unit{0} && n < lines_.size(); ++n) {
+    const LineSetup& line = lines_[n]->setup();
+    if (line.broadcast && (asker.line.empty() || asker.line == line.name)) lines.push_back(lines_[n]);
+  }
+  return lines;
+}
+
+void Router::forward(const Request& request, const Links& lines, Agent::Done done) {
+  pending_[{request.client, request.ticket}] = {lines, lines.size(),   request.device, request.pdu, request.gathered,
+                                                {},    std::move(done)};
+  for (const auto& line : lines) take(line->submit(request));
+}
+
+void Router::cancel(ClientId client) {
+  agent_->cancel(client);
+  std::set<std::shared_ptr<LineLink>> lines;
+  for (auto entry = pending_.lower_bound({client, Ticket{0}});
+       entry != pending_.end() && entry->first.first == client;) {
+    lines.insert(entry->second.lines.begin(), entry->second.lines.end());
+    entry = changes_state(entry->second.request) ? std::next(entry) : pending_.erase(entry);
+  }
+  for (const auto& line : lines) take(line->cancel(client));
+}
+
+void Router::take(std::vector<Answer> answers) {
+  for (Answer& answer : answers) {
+    const auto entry = pending_.find({answer.client, answer.ticket});
+    if (entry == pending_.end()) continue;
+    Pending& pending = entry->second;
+    // A broadcast that some lines sent and others did not is neither done nor undone.
+    if (!pending.answer.pdu.empty() && pending.answer.pdu != answer.pdu)
+      answer.pdu = exception_for(answer.pdu, Exception::no_reply);
+    answer.was_sent |= pending.answer.was_sent;
+    pending.answer = std::move(answer);
+    if (--pending.outstanding == 0) finish(std::move(pending_.extract(entry).mapped()));
+  }
+}
+
+void Router::finish(Pending pending) {
+  const bool may_have_changed = pending.answer.was_sent && changes_state(pending.request);
+  for (std::size_t line = 0; may_have_changed && line < lines_.size(); ++line) {
+    if (std::count(pending.lines.begin(), pending.lines.end(), lines_[line]) > 0)
+      agent_->written({line, pending.device}, pending.request);
+  }
+  const Answer& answer = pending.answer;
+  if (const auto range = witness_ && pending.device != kBroadcast ? parse_read(pending.request) : std::nullopt) {
+    const LineSetup& line = pending.lines.front()->setup();
+    witness_(line, pending.device, *range, answer.pdu, answer.sampled);
+    for (std::size_t n = 0; n < answer.more.size(); ++n)
+      witness_(line, pending.device, pending.gathered[n + 1], answer.more[n], answer.sampled);
+  }
+  pending.done(std::move(pending.answer));
+}
+
+}  // namespace rtugate

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <functional>
+#include <map>
+#include <memory>
+
+#include "line/link.h"
+#include "polling/polling_service.h"
+#include "routing/settings.h"
+
+namespace rtugate {
+
+/// Who asks, and by which way.
+struct Asker {
+  ClientId client{};
+  std::shared_ptr<const std::string> name;
+  Access access;
+  /// The line that its listener is tied to, if any.
+  std::string line;
+  /// It is a scan, so its requests go to the device even if that is offline or its values are remembered.
+  bool scans = false;
+};
+
+/// Takes a client's request to whatever stands behind its unit, and brings the answer back. No I/O.
+class Router {
+ public:
+  using Deliver = std::function<void(ClientId, Ticket, Pdu)>;
+  using Links = std::vector<std::shared_ptr<LineLink>>;
+
+  /// `wake_at` says when to call `poll` next.
+  Router(std::function<Time()> now, std::function<void(Time)> wake_at)
+      : now_(std::move(now)), wake_at_(std::move(wake_at)), started_(now_()) {}
+
+  /// `deliver` may be called from within `ask`.
+  void deliver_to(Deliver deliver) { deliver_ = std::move(deliver); }
+  /// Is told of every range that was read, by a client or a poll.
+  using Witness =
+      std::function<void(const LineSetup&, std::size_t device, const Range&, const Pdu& answer, Time sampled)>;
+  void show_reads_to(Witness witness) { witness_ = std::move(witness); }
+  /// `lines` are in the order of the configuration's. Requests under way are still answered, and what was polled
+  /// on the lines that stay is kept.
+  void configure(std::shared_ptr<const RoutingSettings> settings, Links lines);
+
+  void ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time asked);
+  /// Its writes are still followed to their end, which tells what is out of date, so `deliver` may name it again.
+  void cancel(ClientId client);
+  void take(std::vector<Answer> answers);
+  void poll() { agent_->poll(); }
+
+  bool is_broadcast(const Asker& asker, Unit unit) const { return !broadcast_lines(asker, unit).empty(); }
+  /// Such a request must not be under way together with another of its kind, nor with a write of the same client.
+  /// That is what keeps their order, and the answer fresh.
+  bool is_in_memory(const Asker& asker, Unit unit) const { return asker.line.empty() && in_memory_[number(unit)]; }
+
+ private:
+  using Key = std::pair<ClientId, Ticket>;
+  using Units = std::array<std::optional<DeviceRef>, 256>;
+
+  struct Pending {
+    /// The lines that have it, and how many have yet to answer.
+    Links lines;
+    std::size_t outstanding = 0;
+    std::size_t device = 0;
+    Pdu request;
+    std::vector<Range> gathered;
+    Answer answer;
+    Agent::Done done;
+  };
+  /// A write to a virtual unit, on its way to one device after another.
+  struct WriteThrough {
+    Request request;
+    std::vector<std::pair<std::shared_ptr<LineLink>, DeviceWrite>> steps;
+  };
+
+  Links broadcast_lines(const Asker& asker, Unit unit) const;
+  void ask_memory(Unit unit, Request request);
+  void write_through(const std::shared_ptr<const WriteThrough>& write, std::size_t step);
+  void forward(const Request& request, const Links& lines, Agent::Done done);
+  void finish(Pending pending);
+  void replace_agent(const Links& old_lines);
+
+  std::function<Time()> now_;
+  std::function<void(Time)> wake_at_;
+  Time started_;
+  Deliver deliver_;
+  Witness witness_;
+  std::shared_ptr<const RoutingSettings> settings_;
+  Links lines_;
+  /// By the name of a listener's line; the empty name is for those that reach all.
+  std::map<std::string, Units> units_;
+  std::bitset<256> in_memory_;
+  std::map<Key, Pending> pending_;
+  std::unique_ptr<Agent> agent_;
+  /// Counts down from the top, away from the connections' ids.
+  std::uint64_t agent_id_ = UINT64_MAX;
+};
+
+}  // namespace rtugate

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <thread>
+
+#include "base/wait.h"
+#include "line/line.h"
+#include "line/link.h"
+#include "transport/tty/port.h"
+
+namespace rtugate {
+
+/// The thread that joins one line's logic to its port and the real clock, and opens the port again when it is lost.
+class LineRunner : public LineLink {
+ public:
+  /// All are called on the line's thread; `notice` also on the caller's.
+  struct Hooks {
+    std::function<void(std::vector<Answer>)> answers;
+    std::function<void(const Notice&)> notice;
+    TrafficSink traffic;
+    /// The port is closed and every request answered.
+    std::function<void()> finished;
+  };
+
+  LineRunner(LineSetup line, PortSetup port, Hooks hooks);
+  ~LineRunner() override;
+
+  /// While another may hold the port, requests wait and run out, and the port is left alone. Call again when it is
+  /// free.
+  void start(bool is_port_free = true);
+  /// With `settle`, keeps the port until no late reply is outstanding, so that a successor cannot misread one.
+  void stop(bool settle);
+  bool has_finished() const { return finished_; }
+
+  /// Call before `start` frees the port, with a line that has finished on it.
+  void take_over_from(const LineRunner& predecessor);
+
+  const LineSetup& setup() const override { return line_.setup(); }
+  const PortSetup& port_setup() const { return port_setup_; }
+  std::vector<Answer> submit(Request request) override;
+  std::vector<Answer> cancel(ClientId client) override;
+  LineStatus status() const override;
+  void peek(const Line::Peeker& peeker) const;
+
+  /// Whether the thread has gone round its loop since the last call, which nudges it to do so.
+  bool has_made_progress();
+
+ private:
+  void run();
+  bool turn();
+  void try_to_open();
+  void show_warnings(std::vector<PortWarning> warnings);
+  void listen();
+  void transmit(const Transmission& transmission);
+  void lose_port(const std::string& reason, Duration retry_after);
+  void hand_over(std::unique_lock<std::mutex>& lock);
+  void wake_if_needed(Time now);
+
+  const PortSetup port_setup_;
+  const Hooks hooks_;
+  Doorbell doorbell_;
+
+  // Held for the logic only, never during a system call that can wait.
+  mutable std::mutex mutex_;
+  Line line_;
+  Time sleeps_until_ = kLongAgo;
+  std::vector<PortWarning> warnings_;
+  Time disturbed_ = kLongAgo;
+  bool stopping_ = false;
+  bool settle_ = false;
+
+  // The thread's own.
+  std::unique_ptr<Port> port_;
+  Time next_opening_ = kLongAgo;
+  Duration opening_pause_{};
+  bool is_missing_ = false;
+  EarlyRiser before_sending_;
+
+  std::atomic<bool> is_port_free_ = false;
+  std::atomic<bool> progressed_ = true;
+  std::atomic<bool> finished_ = false;
+  std::thread thread_;
+};
+
+}  // namespace rtugate
