@@ -4,10 +4,9 @@
 #include <string>
 
 #include "config/config.h"
+#include "daemon/exit.h"
 
 namespace rtugate {
-
-enum class Exit { success = 0, failure = 1, usage = 2 };
 
 /// Prints the problems, if there are any.
 std::optional<Config> load_or_report(const std::string& path);
@@ -26,6 +25,8 @@ struct DemoOptions {
   std::string listen = "127.0.0.1:1502";
   std::string http = "127.0.0.1:8502";
 };
+/// A whole configuration around the simulated lines.
+std::string demo_configuration(const std::string& lines, const DemoOptions& options);
 Exit demo_command(const DemoOptions& options);
 /// With no folder, a fixed one among the temporary files.
 Exit simulate_command(const std::string& chosen_folder);
@@ -49,7 +50,8 @@ struct AccessOptions {
   int count = 1;
   bool json = false;
 };
-Exit access_command(const std::string& config_path, const AccessOptions& options, bool is_write);
+Exit read_command(const std::string& config_path, const AccessOptions& options);
+Exit write_command(const std::string& config_path, const AccessOptions& options);
 
 struct ScanOptions {
   std::string port, gateway, line, addresses;

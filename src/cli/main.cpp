@@ -88,8 +88,8 @@ class CommandLine {
   }
 
   void add_access(const std::string& name, const std::string& summary, bool is_write) {
-    CLI::App* command =
-        with_config(add(name, summary, [this, is_write] { return access_command(config_, access_, is_write); }));
+    CLI::App* command = with_config(
+        add(name, summary, [this, is_write] { return (is_write ? write_command : read_command)(config_, access_); }));
     command
         ->add_option("what", access_.words,
                      is_write ? "DEVICE.POINT VALUE, or UNIT ADDRESS VALUE..." : "DEVICE.POINT, or UNIT ADDRESS")

@@ -3,97 +3,16 @@
 #include <atomic>
 #include <csignal>
 #include <ctime>
-#include <nlohmann/json.hpp>
 #include <thread>
 
 #include "cli/commands.h"
+#include "cli/support/http_api.h"
 #include "cli/support/pcap.h"
-#include "cli/support/table.h"
-#include "status/http.h"
 
 namespace rtugate {
 namespace {
 
-using Fetched = nlohmann::ordered_json;
-
 std::atomic<bool> is_interrupted = false;
-
-std::optional<Endpoint> http_endpoint(const WatchOptions& options, const std::string& config_path) {
-  if (!options.http.empty()) {
-    std::string_view address = options.http;
-    if (address.starts_with("http://")) address.remove_prefix(7);
-    if (address.ends_with('/')) address.remove_suffix(1);
-    const auto endpoint = parse_endpoint(address, usual_http_endpoint());
-    if (!endpoint) report(Exit::usage, "--http takes an IP address and a port, as in 127.0.0.1:8502");
-    return endpoint;
-  }
-  const auto config = load_or_report(config_path);
-  if (config && config->http) return config->http->for_local_client();
-  if (config)
-    report(Exit::usage, "this asks the gateway over HTTP, which is off; add \"http: {listen: 127.0.0.1:8502}\" to " +
-                            config_path + " and reload");
-  return std::nullopt;
-}
-
-Result<Fetched> fetch(const Endpoint& server, const std::string& target) {
-  const auto body = http_get(server, target);
-  if (!body) return body.failure();
-  Fetched json = Fetched::parse(*body, nullptr, false);
-  if (!json.is_object()) return Failure{fmt::format("what answers at http://{} is not rtugate", to_string(server))};
-  return {std::move(json)};
-}
-
-std::string shown(const Fetched& value) {
-  if (value.is_string()) return without_controls(value.get<std::string>());
-  return value.is_number() ? fmt::format("{:.12g}", value.get<double>()) : "";
-}
-
-Strings cells_of(const Fetched& object, const Strings& keys) {
-  Strings cells;
-  for (const std::string& key : keys) cells.push_back(shown(object.at(key)));
-  return cells;
-}
-
-std::string status_text(const Fetched& status) {
-  const Strings device_keys = {"unit",     "name", "state",   "requests",  "failures",
-                               "timeouts", "late", "garbled", "exceptions"};
-  const Strings client_keys = {"address", "priority", "access", "requests", "exceptions", "idle_seconds"};
-  std::vector<Strings> lines = {{"line", "port", "settings", "waiting", "stray bytes", "state", "load"}};
-  std::vector<Strings> devices = {{"unit", "name", "state", "requests", "failures", "timeouts", "late", "garbled",
-                                   "exceptions", "response", "line"}};
-  std::vector<Strings> points = {{"unit", "point", "value", "age"}};
-  std::vector<Strings> clients = {{"client", "priority", "access", "requests", "exceptions", "seconds idle"}};
-  std::string diagnoses;
-  for (const Fetched& line : status.at("lines")) {
-    Strings& row = lines.emplace_back(cells_of(line, {"name", "port", "settings", "waiting", "stray_bytes"}));
-    row.insert(row.end(), {line.at("open") == true ? "open" : "no port",
-                           fmt::format("{:.0f}%", 100 * line.at("load").get<double>())});
-    if (!line.at("diagnosis").is_null())
-      diagnoses += fmt::format("line {}: {}\n", row[0], shown(line.at("diagnosis").at("text")));
-    for (const Fetched& warning : line.value("warnings", Fetched::array()))
-      diagnoses += fmt::format("line {}: {}\n", row[0], shown(warning.at("text")));
-    for (const Fetched& device : line.at("devices")) {
-      const Fetched& times = device.at("response_ms");
-      Strings& cells = devices.emplace_back(cells_of(device, device_keys));
-      cells.insert(cells.end(), {times.empty() ? "" : fmt::format("{:.1f} ms", times.back().get<double>()), row[0]});
-      const Fetched& diagnosis = device.at("diagnosis");
-      if (!diagnosis.is_null() && diagnosis != line.at("diagnosis"))
-        diagnoses += fmt::format("unit {}: {}\n", cells[0], shown(diagnosis.at("text")));
-      for (const Fetched& point : device.at("points")) {
-        points.push_back(
-            {cells[0], shown(point.at("name")),
-             point.at("value").is_null() ? "fault" : shown(point.at("value")) + " " + shown(point.at("unit")),
-             fmt::format("{:.1f} s", point.at("age_seconds").get<double>())});
-      }
-    }
-  }
-  for (const Fetched& client : status.at("clients")) clients.push_back(cells_of(client, client_keys));
-  std::string text = fmt::format("rtugate {}, up {:.0f} s, clients: {}\n", shown(status.at("version")),
-                                 status.at("uptime_seconds").get<double>(), shown(status.at("client_count")));
-  for (const auto* table : {&lines, &devices, &points, &clients})
-    text += table->size() > 1 ? "\n" + as_table(*table) : "";
-  return diagnoses.empty() ? text : text + "\n" + diagnoses;
-}
 
 std::string frame_text(const Fetched& frame) {
   const auto microseconds = frame.at("time_us").get<std::int64_t>();
@@ -148,15 +67,6 @@ class Monitor {
 };
 
 }  // namespace
-
-Exit status_command(const std::string& config_path, const WatchOptions& options) {
-  const auto server = http_endpoint(options, config_path);
-  if (!server) return Exit::usage;
-  const auto status = fetch(*server, "/api/status");
-  if (!status) return report(Exit::failure, status.error());
-  fmt::print("{}", options.json ? status->dump(2) + "\n" : status_text(*status));
-  return Exit::success;
-}
 
 Exit monitor_command(const std::string& config_path, const WatchOptions& options) {
   const auto server = http_endpoint(options, config_path);

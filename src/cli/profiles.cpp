@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "cli/commands.h"
-#include "cli/support/register_map.h"
 #include "cli/support/table.h"
 #include "drivers/protocols.h"
 #include "profile/reading/profile_library.h"
@@ -25,18 +24,6 @@ Exit profiles_command(const std::string& name) {
     rows.push_back({each, profile->protocol, std::to_string(profile->points.size()), profile->description});
   }
   fmt::print("{}\nTo adjust one: rtugate profiles NAME > mine.yaml\n", as_table(rows));
-  return Exit::success;
-}
-
-Exit map_command(const std::string& config_path, const std::string& format) {
-  const auto config = load_or_report(config_path);
-  if (!config) return Exit::usage;
-  const std::vector<MapRow> rows = register_map(*config);
-  if (format == "table") {
-    fmt::print("{}", map_as_table(rows));
-  } else {
-    fmt::print("{}", format == "csv" ? map_as_csv(rows) : map_as_json(rows));
-  }
   return Exit::success;
 }
 

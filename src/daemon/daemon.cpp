@@ -1,6 +1,8 @@
+#include "daemon/daemon.h"
+
 #include <csignal>
 
-#include "cli/commands.h"
+#include "config/config.h"
 #include "daemon/gateway.h"
 #include "daemon/log.h"
 #include "daemon/service_manager.h"
@@ -88,7 +90,7 @@ class Daemon {
 
 }  // namespace
 
-Exit run_command(const std::string& config_path) {
+Exit run_daemon(const std::string& config_path) {
   start_logging();
   DriverPin::release_all_on_fatal_signals();
   return Daemon{config_path}.run();

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "config/config.h"
 #include "server/clients.h"
 #include "server/listeners.h"
 #include "status/http.h"

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include <optional>
+#include <string>
+
+#include "cli/commands.h"
+
+namespace rtugate {
+
+using Fetched = nlohmann::ordered_json;
+
+/// Where the running gateway serves HTTP. Reports it if that cannot be told.
+std::optional<Endpoint> http_endpoint(const WatchOptions& options, const std::string& config_path);
+Result<Fetched> fetch(const Endpoint& server, const std::string& target);
+/// A text or a number, fit for a terminal.
+std::string shown(const Fetched& value);
+
+}  // namespace rtugate

@@ -1,0 +1,49 @@
+#include "cli/support/register_access.h"
+
+#include <fmt/core.h>
+
+namespace rtugate {
+
+void print_json(const Printed& json) {
+  fmt::print("{}\n", json.dump(-1, ' ', false, Printed::error_handler_t::replace));
+}
+
+Exit report_failure(const Target& target, const ModbusClient& client, const std::string& error, bool was_write) {
+  std::string hint;
+  if (client.exception() == Exception::illegal_function)
+    hint = "; the instrument lacks that function, or a rule under \"clients\" forbids it";
+  if (client.exception() == Exception::illegal_address) hint = "; \"rtugate map\" shows what it has";
+  if (client.exception() == Exception::device_failure) {
+    hint = was_write ? "; the instrument refused or kept another value, and may be locked"
+                     : "; the instrument reports an error, or its value does not fit the register";
+  }
+  if (client.exception() == Exception::no_path) hint = "; no line has that unit, or its port is missing";
+  if (client.exception() == Exception::no_reply) hint = "; \"rtugate status\" says why";
+  if (was_write && client.exception().value_or(Exception::no_reply) == Exception::no_reply)
+    hint += "; it may have been written, so read it back";
+  return report(Exit::failure, fmt::format("unit {}: {}{}", number(target.unit), error, hint));
+}
+
+Exit with_gateway(const std::string& config_path, const AccessOptions& options,
+                  const std::function<std::string(const Target&)>& misuse_of,
+                  const std::function<Exit(ModbusClient&, const Target&, const AccessOptions&)>& access) {
+  std::optional<Config> config;
+  if (names_a_point(options) || options.gateway.empty()) {
+    config = load_or_report(config_path);
+    if (!config) return Exit::usage;
+  }
+  const auto target = resolve_target(options, config ? &*config : nullptr);
+  if (!target) return report(Exit::usage, target.error());
+  if (const std::string misuse = misuse_of(*target); !misuse.empty()) return report(Exit::usage, misuse);
+  const auto endpoint = gateway_endpoint(options.gateway, config ? &*config : nullptr, target->line);
+  if (!endpoint) return report(Exit::usage, endpoint.error());
+  if (options.gateway.empty() && !is_on_line(*config, target->unit, target->line)) {
+    return report(Exit::usage, fmt::format("unit {} is not on line {}; \"rtugate map\" shows where it is",
+                                           number(target->unit), target->line));
+  }
+  auto client = ModbusClient::connect(*endpoint, kGatewayPatience);
+  if (!client) return report(Exit::failure, client.error());
+  return access(*client, *target, options);
+}
+
+}  // namespace rtugate
