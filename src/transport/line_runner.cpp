@@ -1,35 +1,24 @@
 #include "transport/line_runner.h"
 
 #include <pthread.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 
-#include "transport/tty/warnings.h"
+#include "base/text.h"
 
 namespace rtugate {
 namespace {
 
-constexpr Duration kLookForPortEvery = 400ms;
-constexpr Duration kLongestOpeningPause = 4s;
-constexpr Duration kDisturbanceRemembered = 10min;
-
-// The first device's come last, so that the port is left right for a talker.
-std::vector<SerialSettings> settings_in_use(const LineSetup& line) {
-  std::vector<SerialSettings> all;
-  if (line.broadcast || line.devices.empty()) all.push_back(line.serial);
-  for (auto device = line.devices.rbegin(); device != line.devices.rend(); ++device) {
-    std::erase(all, device->serial);
-    all.push_back(device->serial);
-  }
-  return all;
-}
+constexpr Duration kWarningRemembered = 10min;
 
 }  // namespace
 
 LineRunner::LineRunner(LineSetup line, PortSetup port, Hooks hooks)
-    : port_setup_(std::move(port)), hooks_(std::move(hooks)), line_(std::move(line), hooks_.traffic) {}
+    : port_setup_(std::move(port)),
+      hooks_(std::move(hooks)),
+      line_(std::move(line), hooks_.traffic),
+      transport_(make_transport(port_setup_, line_.setup())) {}
 
 LineRunner::~LineRunner() {
   if (!thread_.joinable()) return;
@@ -86,7 +75,7 @@ LineStatus LineRunner::status() const {
   const Time now = Clock::now();
   LineStatus status = line_.status(now);
   status.warnings = warnings_;
-  if (now < disturbed_ + kDisturbanceRemembered) status.warnings.push_back(shared_port_warning(port_setup_.path));
+  if (now < lost_at_ + kWarningRemembered) status.warnings.push_back(loss_warning_);
   return status;
 }
 
@@ -111,17 +100,17 @@ void LineRunner::run() {
                    "cannot run in real time (" + error_text(error) + "); raise LimitRTPRIO or ulimit -r"});
   }
   while (turn()) progressed_ = true;
-  port_.reset();
+  transport_->close();
   finished_ = true;
   if (hooks_.finished) hooks_.finished();
 }
 
 bool LineRunner::turn() {
   const bool may_open = is_port_free_;
-  if (!port_ && may_open && Clock::now() >= next_opening_) try_to_open();
+  if (!transport_->is_open() && may_open && Clock::now() >= transport_->next_attempt()) try_to_open();
   // The clock is read first: whatever came before that moment is then heard before any timeout or silence is judged.
   const Time now = Clock::now();
-  if (port_) listen();
+  if (transport_->is_open()) listen();
 
   std::unique_lock lock{mutex_};
   sleeps_until_ = kLongAgo;
@@ -130,8 +119,9 @@ bool LineRunner::turn() {
     transmit(*transmission);
     lock.lock();
   }
-  Time wake = std::min(line_.next_wake(now), port_ || !may_open ? kNever : next_opening_);
-  const bool is_in_gap = port_ && !line_.is_exchanging();
+  const bool tries_again = !transport_->is_open() && may_open && !stopping_;
+  Time wake = std::min(line_.next_wake(now), tries_again ? transport_->next_attempt() : kNever);
+  const bool is_in_gap = transport_->is_open() && !line_.is_exchanging();
   bool done = false;
   if (stopping_ && !line_.is_exchanging()) {
     wake = std::min(wake, line_.settled_at());
@@ -141,19 +131,15 @@ bool LineRunner::turn() {
   hand_over(lock);
   if (done) return false;
 
-  std::array<pollfd, 3> watched{{{doorbell_.descriptor(), POLLIN, 0},
-                                 {port_ ? port_->descriptor() : -1, POLLIN, 0},
-                                 {port_ ? port_->visitors_descriptor() : -1, POLLIN, 0}}};
+  const Transport::Watched own = transport_->watched();
+  std::array<pollfd, 3> watched{{{doorbell_.descriptor(), POLLIN, 0}, own[0], own[1]}};
   if (is_in_gap) {
     before_sending_.wait_until(watched, wake);
   } else {
     wait_until(watched, wake);
   }
   if (watched[0].revents != 0) doorbell_.clear();
-  if (watched[2].revents != 0) port_->note_visitors();
-  if ((watched[1].revents & (POLLERR | POLLHUP | POLLNVAL)) != 0) {
-    lose_port(port_setup_.path + " is gone; it is opened again as soon as it is back", kLookForPortEvery);
-  }
+  if (const auto failure = transport_->handle({watched[1], watched[2]})) lose_port(*failure);
   return true;
 }
 
@@ -166,28 +152,12 @@ void LineRunner::hand_over(std::unique_lock<std::mutex>& lock) {
 }
 
 void LineRunner::try_to_open() {
-  if (const std::scoped_lock lock{mutex_}; stopping_) {
-    next_opening_ = kNever;
-    return;
-  }
-  const bool exists = ::access(port_setup_.path.c_str(), F_OK) == 0;
-  if (std::exchange(is_missing_, !exists) && !exists) {
-    next_opening_ = Clock::now() + kLookForPortEvery;
-    return;
-  }
-  auto opened = Port::open(port_setup_, settings_in_use(setup()), setup().echo);
-  if (!opened) {
-    // Looking for a missing file is free. Opening a port only to refuse it again is not, and toggles its pins.
-    opening_pause_ =
-        exists ? std::clamp(opening_pause_ * 2, kLookForPortEvery, kLongestOpeningPause) : kLookForPortEvery;
-    return lose_port(opened.error(), opening_pause_);
-  }
-  port_ = std::move(*opened);
-  is_missing_ = false;
-  opening_pause_ = {};
-  show_warnings(warnings_for(*port_, setup()));
+  if (const std::scoped_lock lock{mutex_}; stopping_) return;
+  const auto failure = transport_->open();
+  if (transport_->is_open()) show_warnings(transport_->warnings());
   const std::scoped_lock lock{mutex_};
-  line_.port_opened(Clock::now(), port_->takes_wire_time(), Bursts{port_->burst(), port_->latency()});
+  if (failure) line_.port_lost(failure->message, Clock::now());
+  if (transport_->is_open()) line_.port_opened(Clock::now(), transport_->takes_wire_time(), transport_->bursts());
 }
 
 void LineRunner::show_warnings(std::vector<PortWarning> warnings) {
@@ -199,27 +169,25 @@ void LineRunner::show_warnings(std::vector<PortWarning> warnings) {
 
 void LineRunner::listen() {
   std::array<std::uint8_t, 4096> buffer;
-  const auto bytes = port_->read(buffer);
-  if (!bytes) return lose_port(bytes.error(), kLookForPortEvery);
+  const auto bytes = transport_->read(buffer);
+  if (!bytes) return lose_port(bytes.failure());
   if (bytes->empty()) return;
   const std::scoped_lock lock{mutex_};
   line_.hear(*bytes, Clock::now());
 }
 
 void LineRunner::transmit(const Transmission& transmission) {
-  const auto last_bit = port_->transmit(transmission.frame, transmission.serial);
-  if (!last_bit) return lose_port(last_bit.error(), kLookForPortEvery);
+  const auto last_bit = transport_->transmit(transmission.frame, transmission.serial);
+  if (!last_bit) return lose_port(last_bit.failure());
   const std::scoped_lock lock{mutex_};
   line_.sent(*last_bit);
 }
 
-void LineRunner::lose_port(const std::string& reason, Duration retry_after) {
-  const bool was_disturbed = port_ && port_->was_disturbed();
-  port_.reset();  // While it is held open, a replugged adapter would come back under another name.
-  next_opening_ = Clock::now() + retry_after;
+void LineRunner::lose_port(const Failure& failure) {
+  const auto warning = transport_->close();
   const std::scoped_lock lock{mutex_};
-  if (was_disturbed) disturbed_ = Clock::now();
-  line_.port_lost(reason, Clock::now());
+  if (warning) std::tie(loss_warning_, lost_at_) = std::pair{*warning, Clock::now()};
+  line_.port_lost(failure.message, Clock::now());
 }
 
 }  // namespace rtugate

@@ -8,11 +8,11 @@
 #include "base/wait.h"
 #include "line/line.h"
 #include "line/link.h"
-#include "transport/tty/port.h"
+#include "transport/transport.h"
 
 namespace rtugate {
 
-/// The thread that joins one line's logic to its port and the real clock, and opens the port again when it is lost.
+/// The thread that joins one line's logic to its transport and the real clock, and opens that again when it is lost.
 class LineRunner : public LineLink {
  public:
   /// All are called on the line's thread; `notice` also on the caller's.
@@ -54,7 +54,7 @@ class LineRunner : public LineLink {
   void show_warnings(std::vector<PortWarning> warnings);
   void listen();
   void transmit(const Transmission& transmission);
-  void lose_port(const std::string& reason, Duration retry_after);
+  void lose_port(const Failure& failure);
   void hand_over(std::unique_lock<std::mutex>& lock);
   void wake_if_needed(Time now);
 
@@ -67,15 +67,13 @@ class LineRunner : public LineLink {
   Line line_;
   Time sleeps_until_ = kLongAgo;
   std::vector<PortWarning> warnings_;
-  Time disturbed_ = kLongAgo;
+  PortWarning loss_warning_;
+  Time lost_at_ = kLongAgo;
   bool stopping_ = false;
   bool settle_ = false;
 
   // The thread's own.
-  std::unique_ptr<Port> port_;
-  Time next_opening_ = kLongAgo;
-  Duration opening_pause_{};
-  bool is_missing_ = false;
+  std::unique_ptr<Transport> transport_;
   EarlyRiser before_sending_;
 
   std::atomic<bool> is_port_free_ = false;

@@ -7,6 +7,7 @@
 #include "cli/support/scanning.h"
 #include "drivers/protocols.h"
 #include "transport/line_runner.h"
+#include "transport/tty/port.h"
 
 namespace rtugate {
 namespace {
