@@ -20,7 +20,7 @@ void wait_until(std::span<pollfd> descriptors, Time deadline) {
   ::ppoll(descriptors.data(), descriptors.size(), deadline == kNever ? nullptr : &timeout, nullptr);
 }
 
-void EarlyRiser::wait_until(std::span<pollfd> descriptors, Time deadline) {
+void PreciseSleeper::wait_until(std::span<pollfd> descriptors, Time deadline) {
   constexpr Duration kLongestLead = 150us;
   const Time alarm = deadline == kNever ? kNever : deadline - lead_;
   const bool sleeps = Clock::now() < alarm;
@@ -32,15 +32,15 @@ void EarlyRiser::wait_until(std::span<pollfd> descriptors, Time deadline) {
 
 void demand_exact_sleeps() { ::prctl(PR_SET_TIMERSLACK, 1UL); }
 
-Doorbell::Doorbell() : event_(::eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
+Wakeup::Wakeup() : event_(::eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
   if (!event_) throw std::system_error(errno, std::generic_category(), "eventfd");
 }
 
-void Doorbell::ring() const { ::eventfd_write(event_.get(), 1); }
+void Wakeup::signal() const { ::eventfd_write(event_.get(), 1); }
 
-void Doorbell::clear() const {
-  eventfd_t rings = 0;
-  ::eventfd_read(event_.get(), &rings);
+void Wakeup::clear() const {
+  eventfd_t count = 0;
+  ::eventfd_read(event_.get(), &count);
 }
 
 }  // namespace rtugate

@@ -17,7 +17,7 @@ void demand_exact_sleeps();
 
 /// Waking from a sleep takes tens of microseconds, which at 115200 baud is a whole percent of the line. This learns
 /// how long it usually takes, and ends a sleep that much early, so that the caller's loop spins through the rest.
-class EarlyRiser {
+class PreciseSleeper {
  public:
   void wait_until(std::span<pollfd> descriptors, Time deadline);
 
@@ -26,10 +26,10 @@ class EarlyRiser {
 };
 
 /// Lets one thread end another's `wait_until`.
-class Doorbell {
+class Wakeup {
  public:
-  Doorbell();
-  void ring() const;
+  Wakeup();
+  void signal() const;
   void clear() const;
   int descriptor() const { return event_.get(); }
 

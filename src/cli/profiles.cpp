@@ -17,9 +17,9 @@ Exit profiles_command(const std::string& name) {
   std::vector<Strings> rows = {{"name", "protocol", "points", "instrument"}};
   Problems problems;
   Origin origin{"", problems};
-  ProfileShelf shelf{origin, protocol_names()};
+  ProfileLibrary library{origin, protocol_names()};
   for (const std::string& each : builtin_profile_names()) {
-    const auto profile = shelf.load(each, {nullptr, {}, "", origin}, {}).profile;
+    const auto profile = library.load(each, {nullptr, {}, "", origin}, {}).profile;
     if (!profile) return report(Exit::failure, problems.text());
     rows.push_back({each, profile->protocol, std::to_string(profile->points.size()), profile->description});
   }

@@ -8,12 +8,12 @@
 namespace rtugate {
 namespace {
 
-Exit read_addresses(ModbusClient& client, const Target& target, const AccessOptions& options) {
-  const auto words = client.read(target.unit, target.range);
-  if (!words) return report_failure(target, client, words.error(), false);
-  const auto [table, first, count] = target.range;
+Exit read_addresses(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
+  const auto words = client.read(selection.unit, selection.range);
+  if (!words) return report_failure(selection, client, words.error(), false);
+  const auto [table, first, count] = selection.range;
   if (options.json) {
-    print_json({{"unit", number(target.unit)}, {"table", to_string(table)}, {"address", first}, {"values", *words}});
+    print_json({{"unit", number(selection.unit)}, {"table", to_string(table)}, {"address", first}, {"values", *words}});
     return Exit::success;
   }
   std::vector<Strings> rows = {
@@ -29,39 +29,40 @@ Exit read_addresses(ModbusClient& client, const Target& target, const AccessOpti
   return Exit::success;
 }
 
-Exit read_point(ModbusClient& client, const Target& target, const AccessOptions& options) {
+Exit read_point(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
   std::string error;
-  const auto value = value_of(*target.point, *target.profile, [&](const Point& point) -> std::optional<Words> {
-    const auto words = client.read(target.unit, point.range());
+  const auto value = value_of(*selection.point, *selection.profile, [&](const Point& point) -> std::optional<Words> {
+    const auto words = client.read(selection.unit, point.range());
     if (words) return *words;
     error = words.error();
     return std::nullopt;
   });
-  if (!value) return report_failure(target, client, error, false);
+  if (!value) return report_failure(selection, client, error, false);
   if (!value->number && !value->text)
     return report(Exit::failure, options.words[0] + " holds a fault code and no value; check the sensor");
   if (options.json) {
     print_json({{"point", options.words[0]},
                 {"value", value->number ? Printed(*value->number) : Printed(*value->text)},
-                {"unit", target.point->unit}});
+                {"unit", selection.point->unit}});
   } else {
-    fmt::print("{}\n", trimmed(to_string(*value) + " " + target.point->unit));
+    fmt::print("{}\n", trimmed(to_string(*value) + " " + selection.point->unit));
   }
   return Exit::success;
 }
 
-std::string misuse_of_read(const Target& target) {
-  return target.values.empty() ? "" : "too many arguments; for several addresses use --count";
+std::string misuse_of_read(const Selection& selection) {
+  return selection.values.empty() ? "" : "too many arguments; for several addresses use --count";
 }
 
-Exit read_target(ModbusClient& client, const Target& target, const AccessOptions& options) {
-  return target.point != nullptr ? read_point(client, target, options) : read_addresses(client, target, options);
+Exit read_selection(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
+  return selection.point != nullptr ? read_point(client, selection, options)
+                                    : read_addresses(client, selection, options);
 }
 
 }  // namespace
 
 Exit read_command(const std::string& config_path, const AccessOptions& options) {
-  return with_gateway(config_path, options, misuse_of_read, read_target);
+  return with_gateway(config_path, options, misuse_of_read, read_selection);
 }
 
 }  // namespace rtugate

@@ -13,10 +13,10 @@ std::optional<double> parse_value(const std::string& word) {
   return parse_number(word);
 }
 
-Result<Words> words_for_addresses(const Target& target) {
-  const bool are_bits = holds_bits(target.range.table);
+Result<Words> words_for_addresses(const Selection& selection) {
+  const bool are_bits = holds_bits(selection.range.table);
   Words words;
-  for (const std::string& word : target.values) {
+  for (const std::string& word : selection.values) {
     const auto value = parse_value(word);
     const PointType type = value && *value < 0 ? PointType::int16 : PointType::uint16;
     const auto encoded = value ? encode_exactly({are_bits ? PointType::bit : type}, *value) : std::nullopt;
@@ -57,44 +57,48 @@ Result<Words> words_for_point(const Point& point, const std::string& word, doubl
                              to_string(point.encoding.type), point.encoding.scale / divisor)};
 }
 
-Exit write_target(ModbusClient& client, const Target& target, const AccessOptions& options) {
+Exit write_selection(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
   double divisor = 1;
-  if (const Point* decimals = target.point != nullptr ? target.profile->point(target.point->decimals) : nullptr) {
-    const auto count = client.read(target.unit, decimals->range());
+  if (const Point* decimals =
+          selection.point != nullptr ? selection.profile->point(selection.point->decimals) : nullptr) {
+    const auto count = client.read(selection.unit, decimals->range());
     const auto power = count ? power_of_decimals(*decimals, *count) : std::nullopt;
     if (!power)
-      return report_failure(target, client, "cannot learn its decimals" + (count ? "" : ": " + count.error()), false);
+      return report_failure(selection, client, "cannot learn its decimals" + (count ? "" : ": " + count.error()),
+                            false);
     divisor = *power;
   }
-  const auto words =
-      target.point != nullptr ? words_for_point(*target.point, target.values[0], divisor) : words_for_addresses(target);
+  const auto words = selection.point != nullptr ? words_for_point(*selection.point, selection.values[0], divisor)
+                                                : words_for_addresses(selection);
   if (!words) return report(Exit::usage, words.error());
-  if (const auto failure = client.write(target.unit, {target.range, *words}))
-    return report_failure(target, client, failure->message, true);
+  if (const auto failure = client.write(selection.unit, {selection.range, *words}))
+    return report_failure(selection, client, failure->message, true);
   if (options.json) {
-    print_json({{"unit", number(target.unit)},
-                {"table", to_string(target.range.table)},
-                {"address", target.range.first},
+    print_json({{"unit", number(selection.unit)},
+                {"table", to_string(selection.range.table)},
+                {"address", selection.range.first},
                 {"written", *words}});
   } else {
-    fmt::print("{}\n", target.unit == Unit{0} ? "sent" : "written");
+    fmt::print("{}\n", selection.unit == Unit{0} ? "sent" : "written");
   }
   return Exit::success;
 }
 
-std::string misuse_of_write(const Target& target) {
-  if (!is_write && target.point != nullptr && !target.point->readable) return "that is write-only";
-  if (target.values.empty() || (target.point != nullptr && target.values.size() > 1))
+std::string misuse_of_write(const Selection& selection) {
+  if (!is_write && selection.point != nullptr && !selection.point->readable) return "that is write-only";
+  if (selection.values.empty() || (selection.point != nullptr && selection.values.size() > 1))
     return "give the value to write: one for a point, or one for each address";
-  if (target.point != nullptr ? !target.point->writable : !is_writable(target.range.table)) return "that is read-only";
-  return target.range.table == Table::holding && target.range.count > 123 ? "one request writes at most 123 registers"
-                                                                          : "";
+  if (selection.point != nullptr ? !selection.point->writable : !is_writable(selection.range.table))
+    return "that is read-only";
+  return selection.range.table == Table::holding && selection.range.count > 123
+             ? "one request writes at most 123 registers"
+             : "";
 }
 
 }  // namespace
 
 Exit write_command(const std::string& config_path, const AccessOptions& options) {
-  return with_gateway(config_path, options, misuse_of_write, write_target);
+  return with_gateway(config_path, options, misuse_of_write, write_selection);
 }
 
 }  // namespace rtugate

@@ -23,10 +23,10 @@ std::optional<Config> parse_config(const Source& source, Problems& problems, std
     read_http(top["http"], config);
     read_clients(top["clients"], config);
     UnitClaims claims{tied.size() < config.listeners.size() || tied.empty()};
-    ProfileShelf shelf{origin, protocol_names()};
-    read_lines(top.require("lines", "\"lines:\" and under it \"- {port: /dev/ttyUSB0, baud: 9600}\""), shelf, claims,
+    ProfileLibrary library{origin, protocol_names()};
+    read_lines(top.require("lines", "\"lines:\" and under it \"- {port: /dev/ttyUSB0, baud: 9600}\""), library, claims,
                config);
-    if (profiles != nullptr) *profiles = shelf.sources();
+    if (profiles != nullptr) *profiles = library.sources();
     read_memory_units(top, claims, config);
     for (const Listener& listener : config.listeners) config.scopes.insert(listener.line);
     for (const Value& line : tied) find_line(line, config);

@@ -33,7 +33,7 @@ void forbid_idle_keys(Section& keys, const Device& device) {
 }
 
 // False if the profile is broken, which has been reported.
-bool settle_profile(Section& keys, Device& device, ProfileShelf& shelf) {
+bool settle_profile(Section& keys, Device& device, ProfileLibrary& library) {
   const auto protocol = read_protocol(keys["protocol"], protocol_names());
   const std::vector<Value> options = keys["options"].entries();
   if (protocol) device.protocol = *protocol;
@@ -41,7 +41,7 @@ bool settle_profile(Section& keys, Device& device, ProfileShelf& shelf) {
       keys["profile"] ? keys["profile"].text().value_or("") : find_protocol(device.protocol)->default_profile;
   LoadedProfile loaded;
   if (keys["profile"] || !name.empty()) {
-    loaded = shelf.load(std::string{trimmed(name)}, keys["profile"], options);
+    loaded = library.load(std::string{trimmed(name)}, keys["profile"], options);
     if (!loaded.profile) return false;
     device.profile = loaded.profile;
     if (!protocol && !loaded.profile->protocol.empty()) device.protocol = loaded.profile->protocol;
@@ -129,7 +129,7 @@ void check_address(const Value& where, const Device& device) {
   }
 }
 
-std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults, ProfileShelf& shelf) {
+std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults, ProfileLibrary& library) {
   const auto unit = keys.require("unit", "\"unit: 1\", the number that clients ask for").integer(0, 255);
   const auto address = keys["address"].integer(0, 255);
   Device device{.unit = Unit{low_byte(unit.value_or(0))},
@@ -142,7 +142,7 @@ std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults,
                 .max_bits = keys["max_bits"].integer(1, read_limit(Table::coil)).value_or(0)};
   if (unit) keys.rename(device.label());
   const TimingKeys timing = read_timing(keys);
-  if (!settle_profile(keys, device, shelf)) {
+  if (!settle_profile(keys, device, library)) {
     // What is left of it still claims its unit.
     device.profile.reset();
     device.protocol = "modbus-ascii";
@@ -160,14 +160,14 @@ std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults,
   return unit ? std::optional{device} : std::nullopt;
 }
 
-Device passed_through(Unit unit, const DeviceDefaults& defaults, ProfileShelf& shelf, const Value& where) {
+Device passed_through(Unit unit, const DeviceDefaults& defaults, ProfileLibrary& library, const Value& where) {
   Device device{.unit = unit,
                 .address = Address{number(unit)},
                 .protocol = defaults.protocol,
                 .serial = defaults.serial,
                 .options = protocol_options(defaults.protocol, {})};
   const std::string& profile = find_protocol(device.protocol)->default_profile;
-  if (!profile.empty()) device.profile = shelf.load(profile, where, {}).profile;
+  if (!profile.empty()) device.profile = library.load(profile, where, {}).profile;
   settle_timing(device, {}, defaults);
   return device;
 }

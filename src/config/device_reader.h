@@ -18,8 +18,8 @@ SerialSettings read_serial(Section& keys, SerialSettings defaults);
 void check_data_bits(const Value& where, const std::string& protocol, const SerialSettings& serial);
 
 /// Nothing if it is too broken to be checked against its neighbours.
-std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults, ProfileShelf& shelf);
-Device passed_through(Unit unit, const DeviceDefaults& defaults, ProfileShelf& shelf, const Value& where);
+std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults, ProfileLibrary& library);
+Device passed_through(Unit unit, const DeviceDefaults& defaults, ProfileLibrary& library, const Value& where);
 
 /// False for a text instrument whose frames carry no address.
 bool is_addressed(const Device& device);

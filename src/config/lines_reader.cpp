@@ -94,8 +94,8 @@ void note_neighbours(std::vector<Device>& devices) {
 
 class LineReader {
  public:
-  LineReader(const Value& value, UnitClaims& claims, ProfileShelf& shelf, Config& config)
-      : keys_(value, "this line"), claims_(claims), shelf_(shelf), config_(config) {}
+  LineReader(const Value& value, UnitClaims& claims, ProfileLibrary& library, Config& config)
+      : keys_(value, "this line"), claims_(claims), library_(library), config_(config) {}
 
   LineConfig read() {
     LineSetup& setup = line_.setup;
@@ -176,13 +176,13 @@ class LineReader {
   }
 
   void pass_through(int unit) {
-    line_.setup.devices.push_back(passed_through(Unit{low_byte(unit)}, defaults_, shelf_, keys_["protocol"]));
+    line_.setup.devices.push_back(passed_through(Unit{low_byte(unit)}, defaults_, library_, keys_["protocol"]));
   }
 
   void add_device(const Value& entry) {
     Section keys{entry, "this device"};
     const Value poll = keys["poll"];
-    const auto device = read_device(keys, defaults_, shelf_);
+    const auto device = read_device(keys, defaults_, library_);
     if (!device || !claims_.claim(number(device->unit), line_.setup.name, keys["unit"])) return;
     check_neighbours(entry, *device);
     if (!device->name.empty() && name_is_taken(device->name))
@@ -209,7 +209,7 @@ class LineReader {
             fmt::format("{} streams without being asked, and cannot share a line with {}; give it a port of its own",
                         (device.is_talker() ? device : other).label(), (device.is_talker() ? other : device).label()));
       }
-      if (!is_addressed(device) && !is_addressed(other) && instrument_key(device) != instrument_key(other)) {
+      if (!is_addressed(device) && !is_addressed(other) && station_key(device) != station_key(other)) {
         return entry.error(fmt::format(
             "neither {} nor {} has an address in its frames, so both would answer; give each a port of its own",
             other.label(), device.label()));
@@ -219,7 +219,7 @@ class LineReader {
 
   Section keys_;
   UnitClaims& claims_;
-  ProfileShelf& shelf_;
+  ProfileLibrary& library_;
   Config& config_;
   LineConfig line_;
   DeviceDefaults defaults_;
@@ -237,10 +237,10 @@ bool UnitClaims::claim(int unit, const std::string& line, const Value& where) {
   return is_new;
 }
 
-void read_lines(const Value& value, ProfileShelf& shelf, UnitClaims& claims, Config& config) {
+void read_lines(const Value& value, ProfileLibrary& library, UnitClaims& claims, Config& config) {
   for (const Value& entry : value.list()) {
     if (config.lines.size() == kMostLines) return entry.error("more than 64 lines; run a second gateway for the rest");
-    config.lines.push_back(LineReader{entry, claims, shelf, config}.read());
+    config.lines.push_back(LineReader{entry, claims, library, config}.read());
   }
   if (value.is_list() && config.lines.empty())
     value.error("\"lines\" is empty; add \"- {port: /dev/ttyUSB0, baud: 9600}\"");

@@ -22,7 +22,7 @@ class UnitClaims {
   std::map<std::pair<std::string, int>, Mark> claimed_;
 };
 
-void read_lines(const Value& value, ProfileShelf& shelf, UnitClaims& claims, Config& config);
+void read_lines(const Value& value, ProfileLibrary& library, UnitClaims& claims, Config& config);
 
 /// The index of the line that `name` names. Reports it if there is none.
 std::optional<std::size_t> find_line(const Value& name, const Config& config);

@@ -105,9 +105,9 @@ std::shared_ptr<LineRunner> Gateway::runner_for(const LineConfig& line) {
 void Gateway::watch_or_not() {
   traffic_.enable(config_->http.has_value());
   values_.clear();
-  router_.show_reads_to({});
+  router_.observe_reads({});
   if (!config_->http) return;
-  router_.show_reads_to(
+  router_.observe_reads(
       [this](const LineSetup& line, std::size_t device, const Range& range, const Pdu& answer, Time sampled) {
         // A line that is being replaced may know the device by another profile.
         const bool is_current =
@@ -128,7 +128,7 @@ Snapshot Gateway::snapshot() {
                     .started = started_};
   for (const auto& line : lines_) {
     snapshot.lines.push_back(line->status());
-    line->peek([&](const Device& device, const Range& range, const Pdu& answer, Time sampled) {
+    line->visit_streamed_points([&](const Device& device, const Range& range, const Pdu& answer, Time sampled) {
       values_.record(line->setup().name, device, range, answer, sampled);
     });
   }

@@ -59,9 +59,9 @@ Pdu joined_answer(const std::vector<Range>& pieces, const std::vector<Pdu>& answ
   return whole;
 }
 
-class FittedDriver : public Driver {
+class LimitedDriver : public Driver {
  public:
-  FittedDriver(std::unique_ptr<Driver> inner, const Device& device)
+  LimitedDriver(std::unique_ptr<Driver> inner, const Device& device)
       : inner_(std::move(inner)),
         profile_(device.profile ? device.profile : std::make_shared<Profile>()),
         max_read_(most_in_one_read(device, Table::holding)),
@@ -187,8 +187,8 @@ class FittedDriver : public Driver {
 
 }  // namespace
 
-std::unique_ptr<Driver> fitted(std::unique_ptr<Driver> driver, const Device& device) {
-  return std::make_unique<FittedDriver>(std::move(driver), device);
+std::unique_ptr<Driver> with_limits(std::unique_ptr<Driver> driver, const Device& device) {
+  return std::make_unique<LimitedDriver>(std::move(driver), device);
 }
 
 }  // namespace rtugate

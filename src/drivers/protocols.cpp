@@ -51,10 +51,10 @@ const Protocol* find_protocol(std::string_view name) {
 std::unique_ptr<Driver> make_driver(const Device& device) {
   const Protocol& protocol = *find_protocol(device.protocol);
   auto driver = protocol.make(device);
-  const bool needs_fitting =
+  const bool has_limits =
       protocol.name != "text" && (device.profile || protocol.max_read > 0 || device.max_registers > 0 ||
                                   device.max_bits > 0 || !driver->replies_name_sender());
-  return needs_fitting ? fitted(std::move(driver), device) : std::move(driver);
+  return has_limits ? with_limits(std::move(driver), device) : std::move(driver);
 }
 
 int most_in_one_read(const Device& device, Table table) {
@@ -78,7 +78,7 @@ bool broadcasts_in_text(const std::vector<Device>& devices, const SerialSettings
   });
 }
 
-std::string instrument_key(const Device& device) {
+std::string station_key(const Device& device) {
   const std::string& family = find_protocol(device.protocol)->family;
   return fmt::format("{} {} {} {}", family, family == "text" ? device.profile->name : "", number(device.address),
                      device.serial.baud);

@@ -59,6 +59,6 @@ bool broadcasts_in_modbus(const std::vector<Device>& devices);
 bool broadcasts_in_text(const std::vector<Device>& devices, const SerialSettings& serial);
 
 /// Equal for the units that lead to one and the same instrument on a line.
-std::string instrument_key(const Device& device);
+std::string station_key(const Device& device);
 
 }  // namespace rtugate

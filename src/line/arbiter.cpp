@@ -20,36 +20,36 @@ bool is_next_for_its_station(const std::vector<JobPtr>& jobs, std::vector<JobPtr
 
 void Arbiter::add(const JobPtr& job) {
   const Request& request = job->request;
-  const auto [entry, is_new] = seats_.try_emplace(request.client);
+  const auto [entry, is_new] = clients_.try_emplace(request.client);
   if (is_new) {
-    Seats& seats = queue(request.priority);
-    entry->second = seats.insert(seats.end(), {request.client, request.priority, {}});
+    Rotation& rotation = queue(request.priority);
+    entry->second = rotation.insert(rotation.end(), {request.client, request.priority, {}});
   }
   entry->second->jobs.push_back(job);
-  job->seated = {request.client};
+  job->turn_takers = {request.client};
   ++size_;
 }
 
 void Arbiter::remove(const JobPtr& job) {
-  while (!job->seated.empty()) unseat(job, job->seated.back());
+  while (!job->turn_takers.empty()) remove_client(job, job->turn_takers.back());
 }
 
-void Arbiter::unseat(const JobPtr& job, ClientId client) {
-  std::erase(job->seated, client);
-  const Seats::iterator seat = seats_.at(client);
-  size_ -= std::erase(seat->jobs, job);
-  if (!seat->jobs.empty()) return;
-  queue(seat->priority).erase(seat);
-  seats_.erase(client);
+void Arbiter::remove_client(const JobPtr& job, ClientId client) {
+  std::erase(job->turn_takers, client);
+  const Rotation::iterator waiting = clients_.at(client);
+  size_ -= std::erase(waiting->jobs, job);
+  if (!waiting->jobs.empty()) return;
+  queue(waiting->priority).erase(waiting);
+  clients_.erase(client);
 }
 
 Arbiter::Choice Arbiter::first_ready(Priority priority, Time now, const ReadyAt& ready_at) const {
   Choice none;
-  for (const Seat& seat : queues_.at(static_cast<std::size_t>(priority))) {
-    for (auto job = seat.jobs.begin(); job != seat.jobs.end(); ++job) {
-      if (!is_next_for_its_station(seat.jobs, job)) continue;
+  for (const ClientJobs& waiting : queues_.at(static_cast<std::size_t>(priority))) {
+    for (auto job = waiting.jobs.begin(); job != waiting.jobs.end(); ++job) {
+      if (!is_next_for_its_station(waiting.jobs, job)) continue;
       const Time ready = ready_at(**job);
-      if (ready <= now) return {*job, seat.client};
+      if (ready <= now) return {*job, waiting.client};
       none.retry_at = std::min(none.retry_at, ready);
     }
   }
@@ -71,34 +71,34 @@ Arbiter::Choice Arbiter::choose(Time now, const ReadyAt& ready_at) const {
 }
 
 void Arbiter::begin_turn(const Choice& choice) {
-  const bool is_high = seats_.at(choice.client)->priority == Priority::high;
+  const bool is_high = clients_.at(choice.client)->priority == Priority::high;
   for (int* streak : {&high_in_a_row_, &high_in_a_row_at_[choice.job->station]}) {
     *streak = is_high ? std::min(*streak + 1, kMostHighInARow) : 0;
   }
 }
 
 void Arbiter::end_turn(const Job& job) {
-  for (const ClientId client : job.seated) {
-    const Seats::iterator seat = seats_.at(client);
-    Seats& seats = queue(seat->priority);
-    seats.splice(seats.end(), seats, seat);
+  for (const ClientId client : job.turn_takers) {
+    const Rotation::iterator waiting = clients_.at(client);
+    Rotation& rotation = queue(waiting->priority);
+    rotation.splice(rotation.end(), rotation, waiting);
   }
 }
 
 std::size_t Arbiter::share(const JobPtr& job) {
   std::size_t joined = 0;
-  for (Seats& seats : queues_) {
-    for (Seat& seat : seats) {
-      const auto other = std::find_if(seat.jobs.begin(), seat.jobs.end(),
+  for (Rotation& rotation : queues_) {
+    for (ClientJobs& waiting : rotation) {
+      const auto other = std::find_if(waiting.jobs.begin(), waiting.jobs.end(),
                                       [&](const JobPtr& each) { return must_keep_order(each->station, job->station); });
-      if (other == seat.jobs.end() || *other == job) continue;
+      if (other == waiting.jobs.end() || *other == job) continue;
       const Job& equal = **other;
       if (!equal.shareable || equal.is_started() || equal.request.device != job->request.device ||
           equal.request.pdu != job->request.pdu) {
         continue;
       }
       job->waiters.push_back(equal.waiters.front());
-      job->seated.push_back(seat.client);
+      job->turn_takers.push_back(waiting.client);
       job->request.keep_for = std::max(job->request.keep_for, equal.request.keep_for);
       *other = job;
       ++joined;
@@ -108,29 +108,30 @@ std::size_t Arbiter::share(const JobPtr& job) {
 }
 
 bool Arbiter::has_waiting(ClientId client, std::size_t station) const {
-  const auto seat = seats_.find(client);
-  return seat != seats_.end() && std::any_of(seat->second->jobs.begin(), seat->second->jobs.end(),
-                                             [&](const JobPtr& job) { return must_keep_order(job->station, station); });
+  const auto waiting = clients_.find(client);
+  return waiting != clients_.end() &&
+         std::any_of(waiting->second->jobs.begin(), waiting->second->jobs.end(),
+                     [&](const JobPtr& job) { return must_keep_order(job->station, station); });
 }
 
 bool Arbiter::any_job(const std::function<bool(const Job&)>& test) const {
-  return std::any_of(seats_.begin(), seats_.end(), [&](const auto& seat) {
-    return std::any_of(seat.second->jobs.begin(), seat.second->jobs.end(),
+  return std::any_of(clients_.begin(), clients_.end(), [&](const auto& waiting) {
+    return std::any_of(waiting.second->jobs.begin(), waiting.second->jobs.end(),
                        [&](const JobPtr& job) { return test(*job); });
   });
 }
 
 std::vector<JobPtr> Arbiter::jobs_of(ClientId client) const {
-  const auto seat = seats_.find(client);
-  return seat == seats_.end() ? std::vector<JobPtr>{} : seat->second->jobs;
+  const auto waiting = clients_.find(client);
+  return waiting == clients_.end() ? std::vector<JobPtr>{} : waiting->second->jobs;
 }
 
 std::vector<JobPtr> Arbiter::all_jobs() const {
   std::vector<JobPtr> all;
-  for (const Seats& seats : queues_) {
-    for (const Seat& seat : seats) {
-      std::copy_if(seat.jobs.begin(), seat.jobs.end(), std::back_inserter(all),
-                   [&](const JobPtr& job) { return job->seated.front() == seat.client; });
+  for (const Rotation& rotation : queues_) {
+    for (const ClientJobs& waiting : rotation) {
+      std::copy_if(waiting.jobs.begin(), waiting.jobs.end(), std::back_inserter(all),
+                   [&](const JobPtr& job) { return job->turn_takers.front() == waiting.client; });
     }
   }
   return all;

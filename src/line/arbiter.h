@@ -11,7 +11,7 @@
 namespace rtugate {
 
 /// Decides who goes next. Clients take turns, one exchange at a time; a high-priority client goes first but leaves
-/// the others one turn in five; a client's jobs for one instrument keep their order.
+/// the others one turn in five; a client's jobs for one device keep their order.
 class Arbiter {
  public:
   /// When the job's device can take its next frame.
@@ -27,8 +27,8 @@ class Arbiter {
 
   void add(const JobPtr& job);
   void remove(const JobPtr& job);
-  /// Takes one client's seat away from a job that others may still wait for.
-  void unseat(const JobPtr& job, ClientId client);
+  /// Takes one client off a job that others may still wait for.
+  void remove_client(const JobPtr& job, ClientId client);
 
   Choice choose(Time now, const ReadyAt& ready_at) const;
   /// Call when the chosen job's frame starts.
@@ -39,30 +39,30 @@ class Arbiter {
   /// Folds other clients' equal reads into `job`, where that keeps their own order. Returns how many.
   std::size_t share(const JobPtr& job);
 
-  /// Whether a new job of this client for this instrument would have to wait for an earlier one.
+  /// Whether a new job of this client for this device would have to wait for an earlier one.
   bool has_waiting(ClientId client, std::size_t station) const;
   bool any_job(const std::function<bool(const Job&)>& test) const;
-  std::size_t clients() const { return seats_.size(); }
+  std::size_t clients() const { return clients_.size(); }
   std::vector<JobPtr> jobs_of(ClientId client) const;
   std::vector<JobPtr> all_jobs() const;
   std::size_t size() const { return size_; }
 
  private:
-  struct Seat {
+  struct ClientJobs {
     ClientId client{};
     Priority priority{};
     std::vector<JobPtr> jobs;
   };
-  using Seats = std::list<Seat>;
+  using Rotation = std::list<ClientJobs>;
 
-  Seats& queue(Priority priority) { return queues_.at(static_cast<std::size_t>(priority)); }
+  Rotation& queue(Priority priority) { return queues_.at(static_cast<std::size_t>(priority)); }
   Choice first_ready(Priority priority, Time now, const ReadyAt& ready_at) const;
 
-  std::array<Seats, 2> queues_;
-  std::unordered_map<ClientId, Seats::iterator> seats_;
+  std::array<Rotation, 2> queues_;
+  std::unordered_map<ClientId, Rotation::iterator> clients_;
   std::size_t size_ = 0;
   int high_in_a_row_ = 0;
-  /// The same for each instrument, since `min_interval` can make its turns far scarcer than the line's.
+  /// The same for each device, since `min_interval` can make its turns far scarcer than the line's.
   std::unordered_map<std::size_t, int> high_in_a_row_at_;
 };
 

@@ -81,7 +81,7 @@ Backlog::Credit Backlog::account(ByteView reply, Time now, bool was_awaited) {
       oldest != frames_.end() && !has_lost_track_ && std::none_of(uncounted_.begin(), uncounted_.end(), fits_reply);
   Credit credit;
   if (!frames_.empty() && (!was_awaited || (is_steadily_slow_ && is_counted && now > oldest->deadline))) {
-    // The instrument began on the frame when it got it, or when it was done with the one before. A frame from long
+    // The device began on the frame when it got it, or when it was done with the one before. A frame from long
     // before is more likely lost.
     const Duration took = is_counted ? now - std::max(oldest->sent, last_reply_) : Duration::max();
     credit.took = took <= kAskAgainAfter * timeout_ ? took : now - frames_.back().sent;
@@ -135,7 +135,7 @@ Time Backlog::ends_at() const {
     const Duration silence = is_slow() ? longest_silence() : kShortSilence * timeout_;
     return turnaround_ + std::min(quiet_since + silence, last_reply_ + longest_silence());
   }
-  // A slow instrument may first spend its time on frames that it never answers.
+  // A slow device may first spend its time on frames that it never answers.
   const std::int64_t silent = silent_work_ + std::count_if(frames_.begin(), frames_.end() - 1,
                                                            [](const Frame& each) { return !each.is_proven; });
   const Time after_silence =

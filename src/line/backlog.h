@@ -17,7 +17,7 @@ struct ExchangeId {
   bool operator==(const ExchangeId&) const = default;
 };
 
-/// The frames that one instrument has been sent and may still answer. It works through them in order, so each reply
+/// The frames that one device has been sent and may still answer. It works through them in order, so each reply
 /// accounts for the oldest that it fits, and shows that those before it are lost. docs/timing.md has the rules.
 class Backlog {
  public:
@@ -39,7 +39,7 @@ class Backlog {
   struct Credit {
     /// Nothing if that cannot be told.
     std::optional<ExchangeId> exchange;
-    /// How long the instrument took, if the reply is known to be late.
+    /// How long the device took, if the reply is known to be late.
     std::optional<Duration> took;
   };
 
@@ -68,7 +68,7 @@ class Backlog {
   void answered_in_time() { is_steadily_slow_ = false; }
   /// Bytes that formed no frame. They account for one if they begin as its reply must.
   void account_damaged(ByteView bytes, Time now);
-  /// A sound frame of the instrument that fits nothing.
+  /// A sound frame of the device that fits nothing.
   void heard_misfit(Time now) { note_reply(now, true); }
   /// Noise or a collision may have hidden a reply.
   void disturbed(Time now) { disturbed_ = now; }
@@ -77,11 +77,11 @@ class Backlog {
   Time ends_at() const;
   void expire(Time now);
 
-  /// When the instrument may be sent a try of `exchange`.
+  /// When the device may be sent a try of `exchange`.
   Time ready_at(const ExchangeId& exchange, bool is_repeatable) const;
-  /// Until when instruments whose replies look like this one's must wait.
+  /// Until when devices whose replies look like this one's must wait.
   Time hinders_others_until() const;
-  /// The longest that a working instrument keeps silent between two replies.
+  /// The longest that a working device keeps silent between two replies.
   Duration longest_silence() const;
   /// When a reply that is up to twice too late has come.
   Time settles_at() const { return frames_.empty() ? kLongAgo : frames_.back().deadline + timeout_; }

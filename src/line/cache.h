@@ -8,7 +8,7 @@
 
 namespace rtugate {
 
-/// The latest answers of one instrument, for `max_age`.
+/// The latest answers of one device, for `max_age`.
 class Cache {
  public:
   struct Hit {
@@ -17,7 +17,7 @@ class Cache {
   };
 
   /// An answer for `range` that is not yet too old. `device` tells apart the units that show
-  /// one instrument in different ways.
+  /// one device in different ways.
   std::optional<Hit> find(std::size_t device, const Range& range, Time now) const;
 
   /// An exception drops what was known of the range.

@@ -17,7 +17,7 @@ struct DeviceCounters {
   std::uint64_t requests = 0;
   /// Requests that got 0B, and of those the ones that never used the line.
   std::uint64_t failures = 0, refused_offline = 0;
-  /// Requests that the instrument or its driver answered with an exception.
+  /// Requests that the device or its driver answered with an exception.
   std::uint64_t exceptions = 0;
   std::uint64_t shared = 0, cached = 0;
   std::uint64_t replies = 0, timeouts = 0, retries = 0;

@@ -16,7 +16,7 @@ using RequestKind = std::uint64_t;
 
 RequestKind kind_of(ByteView request);
 
-/// Whether one instrument answers, and which requests it ignores.
+/// Whether one device answers, and which requests it ignores.
 class Health {
  public:
   struct Record {

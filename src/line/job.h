@@ -33,7 +33,7 @@ struct Job {
   Request request;
   /// Counts from 1.
   std::uint64_t serial_number = 0;
-  /// An index into the line's instruments, or `kBroadcast`.
+  /// An index into the line's devices, or `kBroadcast`.
   std::size_t station = 0;
   /// Null for a broadcast, which has the line's timing and settings.
   const Device* device = nullptr;
@@ -43,7 +43,7 @@ struct Job {
   /// Who gets the answer. Empty for the line's own reads, and for a read on the wire whose clients are gone.
   std::vector<Waiter> waiters;
   /// Whose turns it uses.
-  std::vector<ClientId> seated;
+  std::vector<ClientId> turn_takers;
   bool changes_state = false;
   bool shareable = false;
 

@@ -136,8 +136,8 @@ void JobQueue::cancel(ClientId client, const Job* on_wire, Time now) {
       continue;
     }
     std::erase_if(job->waiters, [&](const Job::Waiter& waiter) { return waiter.client == client; });
-    if (job->seated.size() > 1) {
-      arbiter_.unseat(job, client);
+    if (job->turn_takers.size() > 1) {
+      arbiter_.remove_client(job, client);
     } else if (job.get() != on_wire) {
       finish(job, {}, now);
     }

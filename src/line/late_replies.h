@@ -8,12 +8,12 @@
 
 namespace rtugate {
 
-/// The backlogs of a line's instruments. It says whose a reply is, and keeps apart instruments whose replies could be
+/// The backlogs of a line's devices. It says whose a reply is, and keeps apart devices whose replies could be
 /// taken for each other's.
 class LateReplies {
  public:
   struct Late {
-    /// Nothing if several instruments could have sent it.
+    /// Nothing if several devices could have sent it.
     std::optional<std::size_t> station;
     Backlog::Credit credit;
   };
@@ -22,7 +22,7 @@ class LateReplies {
   explicit LateReplies(const std::vector<std::string>& senders);
 
   const Backlog& of(std::size_t station) const { return entries_[station].backlog; }
-  /// Whether other instruments must wait while this one has a frame outstanding.
+  /// Whether other devices must wait while this one has a frame outstanding.
   bool has_lookalikes(std::size_t station) const { return groups_[entries_[station].group].size() > 1; }
   /// For changing a backlog.
   Backlog& open(std::size_t station);
@@ -55,7 +55,7 @@ class LateReplies {
   std::vector<std::vector<std::size_t>> groups_;
   /// The stations whose backlogs may not be clear, the latest last.
   std::vector<std::size_t> open_;
-  /// One of several anonymous instruments has woken, and may be working off its backlog until then.
+  /// One of several anonymous devices has woken, and may be working off its backlog until then.
   Time anonymous_wait_until_ = kLongAgo;
 };
 

@@ -142,25 +142,25 @@ Time Line::next_wake(Time now) const {
 }
 
 // One that has never answered is more likely absent than stalled, and may just have been put right.
-std::vector<std::string> Line::instruments_in_doubt() const {
-  std::vector<std::string> instruments;
+std::vector<std::string> Line::stations_in_doubt() const {
+  std::vector<std::string> stations;
   for (std::size_t station = 0; station < stations_.size(); ++station) {
     const Backlog& backlog = late_.of(station);
     if (backlog.has_lost_track() || (!backlog.is_clear() && stations_[station].health.has_ever_answered()))
-      instruments.push_back(instrument_key(setup_.devices[stations_[station].device]));
+      stations.push_back(station_key(setup_.devices[stations_[station].device]));
   }
-  return instruments;
+  return stations;
 }
 
-void Line::inherit_doubt(const std::vector<std::string>& instruments) {
+void Line::inherit_doubt(const std::vector<std::string>& stations) {
   for (std::size_t station = 0; station < stations_.size(); ++station) {
-    const std::string key = instrument_key(setup_.devices[stations_[station].device]);
-    if (std::count(instruments.begin(), instruments.end(), key) > 0) late_.open(station).lose_track();
+    const std::string key = station_key(setup_.devices[stations_[station].device]);
+    if (std::count(stations.begin(), stations.end(), key) > 0) late_.open(station).lose_track();
   }
 }
 
-void Line::peek(const Peeker& peeker) const {
-  if (talker_) talker_->visit_points(peeker);
+void Line::visit_streamed_points(const PointVisitor& visitor) const {
+  if (talker_) talker_->visit_points(visitor);
 }
 
 LineStatus Line::status(Time now) const {

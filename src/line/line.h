@@ -50,17 +50,17 @@ class Line {
   bool is_exchanging() const { return exchanger_.job() != nullptr; }
   /// When the port can be handed on: no pause is due, and no reply that is up to twice too late.
   Time settled_at() const { return std::max(late_.settles_at(), silence_.pause_ends()); }
-  /// The instruments that may still send a later one, for the line that takes over the port.
-  std::vector<std::string> instruments_in_doubt() const;
-  void inherit_doubt(const std::vector<std::string>& instruments);
+  /// The stations that may still send a later one, for the line that takes over the port.
+  std::vector<std::string> stations_in_doubt() const;
+  void inherit_doubt(const std::vector<std::string>& stations);
 
   std::vector<Answer> take_answers() { return queue_.take_answers(); }
   std::vector<Notice> take_notices() { return reporter_.take_notices(); }
   const LineSetup& setup() const { return setup_; }
   LineStatus status(Time now) const;
   /// Shows each point of a talker's latest frame, however old, without that counting as a request.
-  using Peeker = Talker::PointVisitor;
-  void peek(const Peeker& peeker) const;
+  using PointVisitor = Talker::PointVisitor;
+  void visit_streamed_points(const PointVisitor& visitor) const;
 
  private:
   bool is_open() const { return reporter_.status().port_open; }

@@ -9,16 +9,16 @@
 
 namespace rtugate {
 
-/// The reads that were held back, waiting to be tried as probes. The instruments take turns.
+/// The reads that were held back, waiting to be tried as probes. The devices take turns.
 class ProbeQueue {
  public:
   struct Probe {
     std::size_t station = 0;
     Request request;
-    /// Counts this instrument's probes from 1.
+    /// Counts this device's probes from 1.
     unsigned number = 0;
   };
-  /// When an instrument may have its next probe, given when it had the last, of this request.
+  /// When a device may have its next probe, given when it had the last, of this request.
   using DueAt = std::function<Time(std::size_t station, const Request& request, Time last)>;
 
   /// A read that `was_answered` before is the better probe, and is tried again for a while without being asked for.

@@ -19,7 +19,7 @@ Stations::Stations(const std::vector<Device>& devices) {
   std::map<std::string, std::size_t> stations;
   for (const Device& device : devices) {
     drivers_.push_back(make_driver(device));
-    const auto [station, is_new] = stations.try_emplace(instrument_key(device), stations.size());
+    const auto [station, is_new] = stations.try_emplace(station_key(device), stations.size());
     if (is_new) {
       stations_.push_back({.device = station_of_.size()});
       senders_.push_back(sender_name(device, *drivers_.back()));

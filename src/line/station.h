@@ -12,7 +12,7 @@
 
 namespace rtugate {
 
-/// What a line knows of one instrument. Several units can lead to the same one.
+/// What a line knows of one device. Several units can lead to the same one.
 struct Station {
   /// The first device that leads to it.
   std::size_t device = 0;
@@ -33,7 +33,7 @@ struct Station {
   const Job* own_read = nullptr;
 };
 
-/// A line's devices, with their drivers and the instruments behind them.
+/// A line's devices, with their drivers and the devices behind them.
 class Stations {
  public:
   explicit Stations(const std::vector<Device>& devices);
@@ -46,7 +46,7 @@ class Stations {
   /// For each station, how its replies name their sender. Empty if they do not.
   const std::vector<std::string>& senders() const { return senders_; }
 
-  /// When the job's instrument can take its next frame.
+  /// When the job's device can take its next frame.
   Time ready_at(const Job& job) const;
   /// Drops the remembered values that a job which changes state may affect.
   void invalidate(const Job& job, Time now);

@@ -8,7 +8,7 @@
 
 namespace rtugate {
 
-/// Follows the instrument of a line that talks unasked, and answers from its latest frame while that is fresh.
+/// Follows the device of a line that talks unasked, and answers from its latest frame while that is fresh.
 class Talker {
  public:
   using PointVisitor = std::function<void(const Device&, const Range&, const Pdu& answer, Time sampled)>;
@@ -20,7 +20,7 @@ class Talker {
   Answer answer(const Request& request, Time now) const;
   /// Shows each point of the latest frame, however old.
   void visit_points(const PointVisitor& visitor) const;
-  /// Another instrument may be on the port now.
+  /// Another device may be on the port now.
   void forget() { stream_.reset(); }
 
   bool is_fresh(Time now) const { return now < stale_at(); }

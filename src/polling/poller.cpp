@@ -11,7 +11,7 @@ constexpr Duration kApartFor = 60s;
 constexpr Duration kLearntFor = 60s;
 constexpr std::size_t kMostLearnt = 64;
 
-// These come from the line. Any other exception is the instrument's word on the request or its values.
+// These come from the line. Any other exception is the station's word on the request or its values.
 bool is_refusal(const Pdu& answer) {
   return is_exception(answer) && exception_in(answer) != Exception::busy &&
          exception_in(answer) != Exception::no_path && exception_in(answer) != Exception::no_reply;
@@ -27,16 +27,15 @@ Poller::Poller(const PollingSettings& settings, Time now) : plan_(settings), tur
   for (const DevicePoll& poll : settings.device_polls) {
     if (!poll.range) sources_[poll.device].learns = &poll;
   }
-  std::map<std::pair<std::size_t, std::string>, std::size_t> instruments;
+  std::map<std::pair<std::size_t, std::string>, std::size_t> stations;
   for (auto& [ref, source] : sources_) {
-    source.instrument =
-        instruments.try_emplace({ref.line, instrument_key(settings.device(ref))}, instruments.size()).first->second;
+    source.station = stations.try_emplace({ref.line, station_key(settings.device(ref))}, stations.size()).first->second;
   }
-  written_.assign(instruments.size(), kLongAgo);
-  for (DeviceRef ref; !instruments.empty() && ref.line < settings.lines.size(); ++ref.line) {
+  written_.assign(stations.size(), kLongAgo);
+  for (DeviceRef ref; !stations.empty() && ref.line < settings.lines.size(); ++ref.line) {
     for (ref.device = 0; ref.device < settings.lines[ref.line].setup.devices.size(); ++ref.device) {
-      const auto instrument = instruments.find({ref.line, instrument_key(settings.device(ref))});
-      if (instrument != instruments.end()) instrument_of_[ref] = instrument->second;
+      const auto station = stations.find({ref.line, station_key(settings.device(ref))});
+      if (station != stations.end()) station_of_[ref] = station->second;
     }
   }
 }
@@ -127,11 +126,11 @@ void Poller::store(Piece& piece, const Range& asked, const Pdu& answer, Time sam
 }
 
 void Poller::written(DeviceRef device, const std::optional<Range>& range, Time now) {
-  const auto instrument = instrument_of_.find(device);
-  if (instrument == instrument_of_.end()) return;
-  written_[instrument->second] = now;
+  const auto station = station_of_.find(device);
+  if (station == station_of_.end()) return;
+  written_[station->second] = now;
   for (const auto& [ref, source] : sources_) {
-    if (!range || source.instrument != instrument->second) continue;
+    if (!range || source.station != station->second) continue;
     for (const std::size_t poll : source.polls) {
       const std::vector<Range>& ranges = plan_.polls[poll].ranges;
       if (std::any_of(ranges.begin(), ranges.end(), [&](const Range& each) { return each.overlaps(*range); }))
@@ -141,12 +140,12 @@ void Poller::written(DeviceRef device, const std::optional<Range>& range, Time n
 }
 
 void Poller::broadcast_on(std::size_t line, Time now) {
-  for (const auto& [ref, instrument] : instrument_of_) {
-    if (ref.line == line) written_[instrument] = now;
+  for (const auto& [ref, station] : station_of_) {
+    if (ref.line == line) written_[station] = now;
   }
 }
 
-Time Poller::written_at(DeviceRef device) const { return written_[instrument_of_.at(device)]; }
+Time Poller::written_at(DeviceRef device) const { return written_[station_of_.at(device)]; }
 
 // Hurried polls queue by when they were last tried, ahead of all others, so that one cannot keep the rest waiting.
 void Poller::hurry(std::size_t piece) {
@@ -205,7 +204,7 @@ void Poller::adopt(const Poller& old, const std::map<std::size_t, std::size_t>& 
     const Piece& before = *found->second;
     std::tie(piece.words, piece.sampled, piece.tried, piece.is_void) =
         std::tie(before.words, before.sampled, before.tried, before.is_void);
-    written_[instrument_of_.at(piece.device)] = old.written_at(before.device);
+    written_[station_of_.at(piece.device)] = old.written_at(before.device);
   }
 }
 

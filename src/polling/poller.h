@@ -25,7 +25,7 @@ class Poller {
   /// Returns the pieces that it was for.
   std::vector<std::size_t> take(DeviceRef device, const Answer& answer, Time now);
 
-  /// Whatever was read from the instrument before is out of date. Polls of `range` are made again at once.
+  /// Whatever was read from the station before is out of date. Polls of `range` are made again at once.
   void written(DeviceRef device, const std::optional<Range>& range, Time now);
   void broadcast_on(std::size_t line, Time now);
   Time written_at(DeviceRef device) const;
@@ -51,7 +51,7 @@ class Poller {
     Time wanted_until = kNever;
   };
   struct Source {
-    std::size_t instrument = 0;
+    std::size_t station = 0;
     const DevicePoll* learns = nullptr;
     std::vector<std::size_t> polls;
     std::set<std::pair<Time, std::size_t>> queue;
@@ -70,8 +70,8 @@ class Poller {
   PollPlan plan_;
   std::vector<Turn> turns_;
   std::map<DeviceRef, Source> sources_;
-  /// Every device that leads to a polled instrument, and when each instrument was last written.
-  std::map<DeviceRef, std::size_t> instrument_of_;
+  /// Every device that leads to a polled station, and when each station was last written.
+  std::map<DeviceRef, std::size_t> station_of_;
   std::vector<Time> written_;
 };
 

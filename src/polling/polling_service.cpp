@@ -4,9 +4,9 @@
 
 namespace rtugate {
 
-Agent::Agent(std::shared_ptr<const PollingSettings> settings, Surroundings around, const Agent* old,
-             const std::map<std::size_t, std::size_t>& moved_to)
-    : settings_(std::move(settings)), around_(std::move(around)), poller_(*settings_, around_.now()) {
+PollingService::PollingService(std::shared_ptr<const PollingSettings> settings, Hooks hooks, const PollingService* old,
+                               const std::map<std::size_t, std::size_t>& moved_to)
+    : settings_(std::move(settings)), hooks_(std::move(hooks)), poller_(*settings_, hooks_.now()) {
   if (old != nullptr) poller_.adopt(old->poller_, moved_to);
   const PollPlan& plan = poller_.plan();
   for (std::size_t n = 0; n < settings_->virtual_units.size(); ++n) {
@@ -19,25 +19,25 @@ Agent::Agent(std::shared_ptr<const PollingSettings> settings, Surroundings aroun
 }
 
 // An offline device or a stream answers from within `forward`, which comes back here; the outer call does the rest.
-void Agent::poll() {
+void PollingService::poll() {
   static const auto name = std::make_shared<const std::string>("poll");
   if (std::exchange(polling_, true)) return;
-  const Time now = around_.now();
+  const Time now = hooks_.now();
   while (auto order = poller_.next(now)) {
     Request& request = order->request;
-    request.client = around_.client;
+    request.client = hooks_.client;
     request.ticket = Ticket{++tickets_};
     request.client_name = name;
     request.start_by = now + settings_->max_wait;
-    around_.forward(order->device.line, std::move(request),
-                    [this, device = order->device](const Answer& answer) { take(device, answer); });
+    hooks_.forward(order->device.line, std::move(request),
+                   [this, device = order->device](const Answer& answer) { take(device, answer); });
   }
   polling_ = false;
-  around_.wake_at(poller_.next_due());
+  hooks_.wake_at(poller_.next_due());
 }
 
-void Agent::take(DeviceRef device, const Answer& answer) {
-  for (const std::size_t piece : poller_.take(device, answer, around_.now())) {
+void PollingService::take(DeviceRef device, const Answer& answer) {
+  for (const std::size_t piece : poller_.take(device, answer, hooks_.now())) {
     const auto [first, last] = feeds_.equal_range(piece);
     for (auto feed = first; feed != last; ++feed) units_.at(feed->second.first).refresh(feed->second.second);
   }
@@ -50,7 +50,7 @@ void Agent::take(DeviceRef device, const Answer& answer) {
   poll();
 }
 
-void Agent::ask(Unit unit, ClientId client, Pdu request, Settled settled) {
+void PollingService::ask(Unit unit, ClientId client, Pdu request, Settled settled) {
   if (!units_.contains(unit)) return settled(exception_for(request, Exception::no_path));
   if (const auto fault = check_data_request(request)) return settled(exception_for(request, *fault));
   Waiting waiting{unit, std::move(request), std::move(settled), {}};
@@ -64,7 +64,7 @@ void Agent::ask(Unit unit, ClientId client, Pdu request, Settled settled) {
 
 // Every piece is checked each time: one that had no value may since have got one from a poll that began before the
 // write.
-bool Agent::is_ready(const Waiting& waiting) {
+bool PollingService::is_ready(const Waiting& waiting) {
   bool is_ready = true;
   for (const auto& [piece, written] : waiting.needs) {
     if (!poller_.plan().pieces[piece].predates(written)) continue;
@@ -74,31 +74,31 @@ bool Agent::is_ready(const Waiting& waiting) {
   return is_ready;
 }
 
-void Agent::settle(const Waiting& waiting) {
+void PollingService::settle(const Waiting& waiting) {
   const VirtualRegisters& unit = units_.at(waiting.unit);
-  if (const auto range = parse_read(waiting.request)) return waiting.settled(unit.read(*range, around_.now()));
-  auto writes = unit.writes_for(waiting.request, around_.now());
+  if (const auto range = parse_read(waiting.request)) return waiting.settled(unit.read(*range, hooks_.now()));
+  auto writes = unit.writes_for(waiting.request, hooks_.now());
   if (const auto* exception = std::get_if<Exception>(&writes))
     return waiting.settled(exception_for(waiting.request, *exception));
   waiting.settled(std::get<0>(std::move(writes)));
 }
 
-void Agent::hand_questions_to(Agent& successor) {
+void PollingService::hand_questions_to(PollingService& successor) {
   for (auto& [client, waiting] : std::exchange(waiting_, {}))
     successor.ask(waiting.unit, client, std::move(waiting.request), std::move(waiting.settled));
 }
 
-void Agent::written(DeviceRef device, const Pdu& request) {
-  if (device.device == kBroadcast) return poller_.broadcast_on(device.line, around_.now());
+void PollingService::written(DeviceRef device, const Pdu& request) {
+  if (device.device == kBroadcast) return poller_.broadcast_on(device.line, hooks_.now());
   const auto write = parse_write(request);
-  poller_.written(device, write ? std::optional{write->range} : std::nullopt, around_.now());
+  poller_.written(device, write ? std::optional{write->range} : std::nullopt, hooks_.now());
   poll();
 }
 
-Duration Agent::client_reads(DeviceRef device, const Range& range) {
+Duration PollingService::client_reads(DeviceRef device, const Range& range) {
   if (settings_->device_polls.empty()) return 0ms;
-  const Duration keep_for = poller_.client_reads(device, range, around_.now());
-  if (keep_for > 0ms) around_.wake_at(poller_.next_due());
+  const Duration keep_for = poller_.client_reads(device, range, hooks_.now());
+  if (keep_for > 0ms) hooks_.wake_at(poller_.next_due());
   return keep_for;
 }
 

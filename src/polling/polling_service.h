@@ -9,12 +9,12 @@
 namespace rtugate {
 
 /// Polls in the background, and serves the virtual units from what came back.
-class Agent {
+class PollingService {
  public:
   using Done = std::function<void(Answer)>;
 
   /// The way to the lines and the clock.
-  struct Surroundings {
+  struct Hooks {
     /// `Done` may be called from within.
     std::function<void(std::size_t line, Request, Done)> forward;
     std::function<Time()> now;
@@ -25,10 +25,10 @@ class Agent {
   };
 
   /// `old` and `moved_to` are as for `Poller::adopt`.
-  Agent(std::shared_ptr<const PollingSettings> settings, Surroundings around, const Agent* old = nullptr,
-        const std::map<std::size_t, std::size_t>& moved_to = {});
-  Agent(const Agent&) = delete;
-  Agent& operator=(const Agent&) = delete;
+  PollingService(std::shared_ptr<const PollingSettings> settings, Hooks hooks, const PollingService* old = nullptr,
+                 const std::map<std::size_t, std::size_t>& moved_to = {});
+  PollingService(const PollingService&) = delete;
+  PollingService& operator=(const PollingService&) = delete;
 
   /// Starts the polls that are due.
   void poll();
@@ -40,7 +40,7 @@ class Agent {
   void ask(Unit unit, ClientId client, Pdu request, Settled settled);
   void cancel(ClientId client) { waiting_.erase(client); }
   /// Asks a successor everything that is still waiting here.
-  void hand_questions_to(Agent& successor);
+  void hand_questions_to(PollingService& successor);
 
   /// `device.device` may be `kBroadcast`.
   void written(DeviceRef device, const Pdu& request);
@@ -60,7 +60,7 @@ class Agent {
   void settle(const Waiting& waiting);
 
   std::shared_ptr<const PollingSettings> settings_;
-  Surroundings around_;
+  Hooks hooks_;
   Poller poller_;
   std::map<Unit, VirtualRegisters> units_;
   /// For each piece of a block, the units and blocks that it feeds.

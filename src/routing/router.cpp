@@ -29,51 +29,52 @@ void Router::configure(std::shared_ptr<const RoutingSettings> settings, Links li
       units[unit] = settings_->find_unit(Unit{low_byte(unit)}, scope);
   }
   in_memory_ = settings_->units_in_memory();
-  replace_agent(old_lines);
+  replace_polling(old_lines);
 }
 
-void Router::replace_agent(const Links& old_lines) {
+void Router::replace_polling(const Links& old_lines) {
   std::map<std::size_t, std::size_t> moved_to;
   for (std::size_t n = 0; n < old_lines.size(); ++n) {
     const auto found = std::find(lines_.begin(), lines_.end(), old_lines[n]);
     if (found != lines_.end()) moved_to[n] = static_cast<std::size_t>(found - lines_.begin());
   }
-  if (agent_) cancel(ClientId{agent_id_--});
-  Agent::Surroundings around{[this](std::size_t line, const Request& request, Agent::Done done) {
-                               forward(request, {lines_[line]}, std::move(done));
-                             },
-                             now_, wake_at_, ClientId{agent_id_}};
-  const auto old = std::exchange(agent_, std::make_unique<Agent>(settings_, std::move(around), agent_.get(), moved_to));
-  if (old) old->hand_questions_to(*agent_);
-  agent_->poll();
+  if (polling_) cancel(ClientId{polling_client_--});
+  PollingService::Hooks hooks{[this](std::size_t line, const Request& request, PollingService::Done done) {
+                                forward(request, {lines_[line]}, std::move(done));
+                              },
+                              now_, wake_at_, ClientId{polling_client_}};
+  const auto old =
+      std::exchange(polling_, std::make_unique<PollingService>(settings_, std::move(hooks), polling_.get(), moved_to));
+  if (old) old->hand_questions_to(*polling_);
+  polling_->poll();
 }
 
-void Router::ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time asked) {
-  Request request{.client = asker.client,
+void Router::ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, Time asked) {
+  Request request{.client = requester.client,
                   .ticket = ticket,
-                  .priority = asker.access.priority,
-                  .client_name = asker.name,
+                  .priority = requester.access.priority,
+                  .client_name = requester.name,
                   .device = kBroadcast,
                   .pdu = std::move(pdu),
-                  .fresh = asker.scans,
-                  .always_send = asker.scans,
+                  .fresh = requester.scans,
+                  .always_send = requester.scans,
                   .start_by = asked + settings_->max_wait};
   const auto refuse = [&](Exception exception) {
-    deliver_(asker.client, ticket, exception_for(request.pdu, exception));
+    deliver_(requester.client, ticket, exception_for(request.pdu, exception));
   };
-  if (!asker.access.units[number(unit)] || (asker.access.read_only && changes_state(request.pdu)))
-    return refuse(asker.scans ? kNotAsked : Exception::illegal_function);
-  const auto units = units_.find(asker.line);
+  if (!requester.access.units[number(unit)] || (requester.access.read_only && changes_state(request.pdu)))
+    return refuse(requester.scans ? kNotAsked : Exception::illegal_function);
+  const auto units = units_.find(requester.line);
   if (units == units_.end()) return refuse(Exception::no_path);
-  if (is_in_memory(asker, unit)) return ask_memory(unit, std::move(request));
+  if (is_in_memory(requester, unit)) return ask_memory(unit, std::move(request));
   const std::optional<DeviceRef>& target = units->second[number(unit)];
-  const Links lines = target ? Links{lines_[target->line]} : broadcast_lines(asker, unit);
+  const Links lines = target ? Links{lines_[target->line]} : broadcast_lines(requester, unit);
   if (lines.empty()) return refuse(Exception::no_path);
   if (target) {
     request.device = target->device;
-    if (const auto range = parse_read(request.pdu)) request.keep_for = agent_->client_reads(*target, *range);
+    if (const auto range = parse_read(request.pdu)) request.keep_for = polling_->client_reads(*target, *range);
   }
-  const bool for_scan = asker.scans && target && !settings_->device(*target).is_talker();
+  const bool for_scan = requester.scans && target && !settings_->device(*target).is_talker();
   forward(request, lines, [this, for_scan](Answer answer) {
     deliver_(answer.client, answer.ticket, for_scan ? as_told_to_scan(answer) : std::move(answer.pdu));
   });
@@ -88,7 +89,7 @@ void Router::ask_memory(Unit unit, Request request) {
   }
   const ClientId client = request.client;
   Pdu pdu = request.pdu;
-  agent_->ask(unit, client, std::move(pdu), [this, request = std::move(request)](Agent::Outcome outcome) {
+  polling_->ask(unit, client, std::move(pdu), [this, request = std::move(request)](PollingService::Outcome outcome) {
     if (auto* answer = std::get_if<Pdu>(&outcome)) return deliver_(request.client, request.ticket, std::move(*answer));
     WriteThrough write{request, {}};
     for (const DeviceWrite& step : std::get<1>(outcome)) write.steps.emplace_back(lines_[step.device.line], step);
@@ -115,23 +116,23 @@ void Router::write_through(const std::shared_ptr<const WriteThrough>& write, std
   });
 }
 
-Router::Links Router::broadcast_lines(const Asker& asker, Unit unit) const {
+Router::Links Router::broadcast_lines(const Requester& requester, Unit unit) const {
   Links lines;
   for (std::size_t n = 0; unit == Unit{0} && n < lines_.size(); ++n) {
     const LineSetup& line = lines_[n]->setup();
-    if (line.broadcast && (asker.line.empty() || asker.line == line.name)) lines.push_back(lines_[n]);
+    if (line.broadcast && (requester.line.empty() || requester.line == line.name)) lines.push_back(lines_[n]);
   }
   return lines;
 }
 
-void Router::forward(const Request& request, const Links& lines, Agent::Done done) {
+void Router::forward(const Request& request, const Links& lines, PollingService::Done done) {
   pending_[{request.client, request.ticket}] = {lines, lines.size(),   request.device, request.pdu, request.gathered,
                                                 {},    std::move(done)};
   for (const auto& line : lines) take(line->submit(request));
 }
 
 void Router::cancel(ClientId client) {
-  agent_->cancel(client);
+  polling_->cancel(client);
   std::set<std::shared_ptr<LineLink>> lines;
   for (auto entry = pending_.lower_bound({client, Ticket{0}});
        entry != pending_.end() && entry->first.first == client;) {
@@ -159,14 +160,14 @@ void Router::finish(Pending pending) {
   const bool may_have_changed = pending.answer.was_sent && changes_state(pending.request);
   for (std::size_t line = 0; may_have_changed && line < lines_.size(); ++line) {
     if (std::count(pending.lines.begin(), pending.lines.end(), lines_[line]) > 0)
-      agent_->written({line, pending.device}, pending.request);
+      polling_->written({line, pending.device}, pending.request);
   }
   const Answer& answer = pending.answer;
-  if (const auto range = witness_ && pending.device != kBroadcast ? parse_read(pending.request) : std::nullopt) {
+  if (const auto range = read_observer_ && pending.device != kBroadcast ? parse_read(pending.request) : std::nullopt) {
     const LineSetup& line = pending.lines.front()->setup();
-    witness_(line, pending.device, *range, answer.pdu, answer.sampled);
+    read_observer_(line, pending.device, *range, answer.pdu, answer.sampled);
     for (std::size_t n = 0; n < answer.more.size(); ++n)
-      witness_(line, pending.device, pending.gathered[n + 1], answer.more[n], answer.sampled);
+      read_observer_(line, pending.device, pending.gathered[n + 1], answer.more[n], answer.sampled);
   }
   pending.done(std::move(pending.answer));
 }

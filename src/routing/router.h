@@ -13,7 +13,7 @@
 namespace rtugate {
 
 /// Who asks, and by which way.
-struct Asker {
+struct Requester {
   ClientId client{};
   std::shared_ptr<const std::string> name;
   Access access;
@@ -36,23 +36,25 @@ class Router {
   /// `deliver` may be called from within `ask`.
   void deliver_to(Deliver deliver) { deliver_ = std::move(deliver); }
   /// Is told of every range that was read, by a client or a poll.
-  using Witness =
+  using ReadObserver =
       std::function<void(const LineSetup&, std::size_t device, const Range&, const Pdu& answer, Time sampled)>;
-  void show_reads_to(Witness witness) { witness_ = std::move(witness); }
+  void observe_reads(ReadObserver observer) { read_observer_ = std::move(observer); }
   /// `lines` are in the order of the configuration's. Requests under way are still answered, and what was polled
   /// on the lines that stay is kept.
   void configure(std::shared_ptr<const RoutingSettings> settings, Links lines);
 
-  void ask(const Asker& asker, Ticket ticket, Unit unit, Pdu pdu, Time asked);
+  void ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, Time asked);
   /// Its writes are still followed to their end, which tells what is out of date, so `deliver` may name it again.
   void cancel(ClientId client);
   void take(std::vector<Answer> answers);
-  void poll() { agent_->poll(); }
+  void poll() { polling_->poll(); }
 
-  bool is_broadcast(const Asker& asker, Unit unit) const { return !broadcast_lines(asker, unit).empty(); }
+  bool is_broadcast(const Requester& requester, Unit unit) const { return !broadcast_lines(requester, unit).empty(); }
   /// Such a request must not be under way together with another of its kind, nor with a write of the same client.
   /// That is what keeps their order, and the answer fresh.
-  bool is_in_memory(const Asker& asker, Unit unit) const { return asker.line.empty() && in_memory_[number(unit)]; }
+  bool is_in_memory(const Requester& requester, Unit unit) const {
+    return requester.line.empty() && in_memory_[number(unit)];
+  }
 
  private:
   using Key = std::pair<ClientId, Ticket>;
@@ -66,7 +68,7 @@ class Router {
     Pdu request;
     std::vector<Range> gathered;
     Answer answer;
-    Agent::Done done;
+    PollingService::Done done;
   };
   /// A write to a virtual unit, on its way to one device after another.
   struct WriteThrough {
@@ -74,27 +76,27 @@ class Router {
     std::vector<std::pair<std::shared_ptr<LineLink>, DeviceWrite>> steps;
   };
 
-  Links broadcast_lines(const Asker& asker, Unit unit) const;
+  Links broadcast_lines(const Requester& requester, Unit unit) const;
   void ask_memory(Unit unit, Request request);
   void write_through(const std::shared_ptr<const WriteThrough>& write, std::size_t step);
-  void forward(const Request& request, const Links& lines, Agent::Done done);
+  void forward(const Request& request, const Links& lines, PollingService::Done done);
   void finish(Pending pending);
-  void replace_agent(const Links& old_lines);
+  void replace_polling(const Links& old_lines);
 
   std::function<Time()> now_;
   std::function<void(Time)> wake_at_;
   Time started_;
   Deliver deliver_;
-  Witness witness_;
+  ReadObserver read_observer_;
   std::shared_ptr<const RoutingSettings> settings_;
   Links lines_;
   /// By the name of a listener's line; the empty name is for those that reach all.
   std::map<std::string, Units> units_;
   std::bitset<256> in_memory_;
   std::map<Key, Pending> pending_;
-  std::unique_ptr<Agent> agent_;
+  std::unique_ptr<PollingService> polling_;
   /// Counts down from the top, away from the connections' ids.
-  std::uint64_t agent_id_ = UINT64_MAX;
+  std::uint64_t polling_client_ = UINT64_MAX;
 };
 
 }  // namespace rtugate

@@ -71,7 +71,7 @@ bool Clients::make_room() {
 }
 
 void Clients::forget(Connection& connection) {
-  const ClientId client = connection.session().asker().client;
+  const ClientId client = connection.session().requester().client;
   if (!connection.session().fault().empty()) {
     ++counters_.faulty;
     warn(fmt::format("closed the connection of {}: {}", to_string(connection.peer()), connection.session().fault()));
@@ -95,7 +95,7 @@ std::vector<ClientStatus> Clients::status() const {
   std::vector<ClientStatus> list;
   for (const auto& connection : all()) {
     const Session& session = connection->session();
-    list.push_back({connection->peer(), session.asker().access, session.requests(), session.exceptions(),
+    list.push_back({connection->peer(), session.requester().access, session.requests(), session.exceptions(),
                     connection->connected(), connection->last_active()});
   }
   return list;

@@ -52,7 +52,7 @@ void Session::enqueue(Adu adu, Time now) {
   Slot slot{.adu = std::move(adu), .asked = now, .ticket = Ticket{requests_}};
   slot.writes = changes_state(slot.adu.pdu);
   if (slot.adu.unit == kGreetingUnit && slot.adu.pdu[0] == function::diagnostics && slot.adu.pdu == scan_greeting()) {
-    asker_.scans = slot.dispatched = slot.answered = true;
+    requester_.scans = slot.dispatched = slot.answered = true;
     slot.adu.pdu = scan_welcome();
   }
   slots_.push_back(std::move(slot));
@@ -90,7 +90,8 @@ bool Session::flush_answered() {
   if (slot == slots_.end() || !slot->answered) return false;
   const Adu& adu = slot->adu;
   // An RTU master expects no answer to a broadcast, and would take one for the next request's.
-  if (framing_ == TcpFraming::modbus_tcp || !router_.is_broadcast(asker_, adu.unit)) append_adu(output_, framing_, adu);
+  if (framing_ == TcpFraming::modbus_tcp || !router_.is_broadcast(requester_, adu.unit))
+    append_adu(output_, framing_, adu);
   slots_.erase(slot);
   return true;
 }
@@ -98,10 +99,10 @@ bool Session::flush_answered() {
 bool Session::dispatch_next() {
   for (auto slot = slots_.begin(); slot != slots_.end(); ++slot) {
     if (slot->dispatched) continue;
-    slot->in_memory = router_.is_in_memory(asker_, slot->adu.unit);
+    slot->in_memory = router_.is_in_memory(requester_, slot->adu.unit);
     if (std::any_of(slots_.begin(), slot, [&](const Slot& earlier) { return must_wait(*slot, earlier); })) continue;
     slot->dispatched = true;
-    router_.ask(asker_, slot->ticket, slot->adu.unit, std::move(slot->adu.pdu), slot->asked);
+    router_.ask(requester_, slot->ticket, slot->adu.unit, std::move(slot->adu.pdu), slot->asked);
     return true;
   }
   return false;

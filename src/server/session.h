@@ -17,8 +17,8 @@ class Session {
   /// Ends an RTU-over-TCP request whose length nothing else tells.
   static constexpr Duration kRtuPause = 50ms;
 
-  Session(Router& router, Asker asker, TcpFraming framing, bool in_order = true)
-      : router_(router), asker_(std::move(asker)), framing_(framing), in_order_(in_order), framer_(framing) {}
+  Session(Router& router, Requester requester, TcpFraming framing, bool in_order = true)
+      : router_(router), requester_(std::move(requester)), framing_(framing), in_order_(in_order), framer_(framing) {}
 
   void receive(ByteView bytes, Time now);
   /// No more requests will come, but those that did are answered.
@@ -38,8 +38,8 @@ class Session {
   /// Why the input was cut off, if it was.
   const std::string& fault() const { return fault_; }
 
-  const Asker& asker() const { return asker_; }
-  void set_access(const Access& access) { asker_.access = access; }
+  const Requester& requester() const { return requester_; }
+  void set_access(const Access& access) { requester_.access = access; }
   std::uint64_t requests() const { return requests_; }
   std::uint64_t exceptions() const { return exceptions_; }
 
@@ -62,7 +62,7 @@ class Session {
   bool must_wait(const Slot& slot, const Slot& earlier) const;
 
   Router& router_;
-  Asker asker_;
+  Requester requester_;
   TcpFraming framing_;
   bool in_order_;
   TcpFramer framer_;

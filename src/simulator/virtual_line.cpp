@@ -37,7 +37,7 @@ VirtualLine::VirtualLine(std::string link, Wiring wiring)
 
 VirtualLine::~VirtualLine() {
   ::unlink(link_.c_str());
-  doorbell_.ring();
+  wakeup_.signal();
   thread_.join();
 }
 
@@ -45,7 +45,7 @@ void VirtualLine::run() {
   demand_exact_sleeps();
   Time next_talk = wiring_.talker ? Clock::now() : kNever;
   while (true) {
-    std::array<pollfd, 2> watched{{{doorbell_.descriptor(), POLLIN, 0}, {master_.get(), POLLIN, 0}}};
+    std::array<pollfd, 2> watched{{{wakeup_.descriptor(), POLLIN, 0}, {master_.get(), POLLIN, 0}}};
     wait_until(watched, std::min({next_talk, adapter_.next_handover(), due_.empty() ? kNever : due_.begin()->first}));
     if (watched[0].revents != 0) return;
     if (watched[1].revents != 0) receive();

@@ -66,7 +66,7 @@ class VirtualLine {
   std::string link_;
   Wiring wiring_;
   Descriptor master_, slave_;
-  Doorbell doorbell_;
+  Wakeup wakeup_;
   std::multimap<Time, Burst> due_;
   Adapter<std::uint8_t> adapter_;
   /// When the frames that go through the adapter begin and end on the wire.

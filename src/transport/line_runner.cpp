@@ -27,7 +27,7 @@ LineRunner::~LineRunner() {
 }
 
 void LineRunner::start(bool is_port_free) {
-  if (is_port_free && !is_port_free_.exchange(true)) doorbell_.ring();
+  if (is_port_free && !is_port_free_.exchange(true)) wakeup_.signal();
   if (!thread_.joinable()) thread_ = std::thread{[this] { run(); }};
 }
 
@@ -39,12 +39,12 @@ void LineRunner::stop(bool settle) {
     line_.stop(Clock::now());
   }
   start(false);
-  doorbell_.ring();
+  wakeup_.signal();
 }
 
 void LineRunner::take_over_from(const LineRunner& predecessor) {
   const std::scoped_lock lock{mutex_, predecessor.mutex_};
-  line_.inherit_doubt(predecessor.line_.instruments_in_doubt());
+  line_.inherit_doubt(predecessor.line_.stations_in_doubt());
 }
 
 std::vector<Answer> LineRunner::submit(Request request) {
@@ -67,7 +67,7 @@ std::vector<Answer> LineRunner::cancel(ClientId client) {
 void LineRunner::wake_if_needed(Time now) {
   if (sleeps_until_ == kLongAgo || line_.next_wake(now) >= sleeps_until_) return;
   sleeps_until_ = kLongAgo;
-  doorbell_.ring();
+  wakeup_.signal();
 }
 
 LineStatus LineRunner::status() const {
@@ -79,14 +79,14 @@ LineStatus LineRunner::status() const {
   return status;
 }
 
-void LineRunner::peek(const Line::Peeker& peeker) const {
+void LineRunner::visit_streamed_points(const Line::PointVisitor& visitor) const {
   const std::scoped_lock lock{mutex_};
-  line_.peek(peeker);
+  line_.visit_streamed_points(visitor);
 }
 
 bool LineRunner::has_made_progress() {
   const bool progressed = progressed_.exchange(false) || !thread_.joinable();
-  doorbell_.ring();
+  wakeup_.signal();
   return progressed;
 }
 
@@ -132,13 +132,13 @@ bool LineRunner::turn() {
   if (done) return false;
 
   const Transport::Watched own = transport_->watched();
-  std::array<pollfd, 3> watched{{{doorbell_.descriptor(), POLLIN, 0}, own[0], own[1]}};
+  std::array<pollfd, 3> watched{{{wakeup_.descriptor(), POLLIN, 0}, own[0], own[1]}};
   if (is_in_gap) {
     before_sending_.wait_until(watched, wake);
   } else {
     wait_until(watched, wake);
   }
-  if (watched[0].revents != 0) doorbell_.clear();
+  if (watched[0].revents != 0) wakeup_.clear();
   if (const auto failure = transport_->handle({watched[1], watched[2]})) lose_port(*failure);
   return true;
 }

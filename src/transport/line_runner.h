@@ -42,7 +42,7 @@ class LineRunner : public LineLink {
   std::vector<Answer> submit(Request request) override;
   std::vector<Answer> cancel(ClientId client) override;
   LineStatus status() const override;
-  void peek(const Line::Peeker& peeker) const;
+  void visit_streamed_points(const Line::PointVisitor& visitor) const;
 
   /// Whether the thread has gone round its loop since the last call, which nudges it to do so.
   bool has_made_progress();
@@ -60,7 +60,7 @@ class LineRunner : public LineLink {
 
   const PortSetup port_setup_;
   const Hooks hooks_;
-  Doorbell doorbell_;
+  Wakeup wakeup_;
 
   // Held for the logic only, never during a system call that can wait.
   mutable std::mutex mutex_;
@@ -74,7 +74,7 @@ class LineRunner : public LineLink {
 
   // The thread's own.
   std::unique_ptr<Transport> transport_;
-  EarlyRiser before_sending_;
+  PreciseSleeper before_sending_;
 
   std::atomic<bool> is_port_free_ = false;
   std::atomic<bool> progressed_ = true;

@@ -58,7 +58,7 @@ class InMemory : public testing::Test {
       line->instruments[10] = simulator::f331_commands({.id = 10, .load = [this](Time) { return load; }});
     }
     router.deliver_to([this](ClientId client, Ticket ticket, Pdu pdu) {
-      if (client == session.asker().client) session.answer(ticket, std::move(pdu), now);
+      if (client == session.requester().client) session.answer(ticket, std::move(pdu), now);
     });
     router.configure(config, {line});
   }

@@ -31,7 +31,7 @@ class Sessions : public testing::Test {
     line = std::make_shared<HeldLine>(config->lines[0].setup);
     router.configure(config, {line});
     router.deliver_to([this](ClientId, Ticket ticket, Pdu pdu) { session->answer(ticket, std::move(pdu), now); });
-    session.emplace(router, Asker{.client = ClientId{1}, .access = access}, framing, in_order);
+    session.emplace(router, Requester{.client = ClientId{1}, .access = access}, framing, in_order);
   }
   void answer(std::size_t index, std::string_view pdu) {
     router.take({{line->requests.at(index).client, line->requests.at(index).ticket, hex(pdu)}});

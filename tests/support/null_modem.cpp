@@ -24,13 +24,13 @@ NullModem::NullModem() {
 }
 
 NullModem::~NullModem() {
-  doorbell_.ring();
+  wakeup_.signal();
   thread_.join();
 }
 
 void NullModem::relay() {
   std::array<pollfd, 3> watched{
-      {{masters_[0].get(), POLLIN, 0}, {masters_[1].get(), POLLIN, 0}, {doorbell_.descriptor(), POLLIN, 0}}};
+      {{masters_[0].get(), POLLIN, 0}, {masters_[1].get(), POLLIN, 0}, {wakeup_.descriptor(), POLLIN, 0}}};
   while (watched[2].revents == 0) {
     wait_until(watched, kNever);
     for (std::size_t n = 0; n < 2; ++n) {

@@ -21,7 +21,7 @@ class NullModem {
 
   std::array<Descriptor, 2> masters_, slaves_;
   std::array<std::string, 2> paths_;
-  Doorbell doorbell_;
+  Wakeup wakeup_;
   std::thread thread_;
 };
 

@@ -120,7 +120,7 @@ class FakeKernel : public Kernel {
     event.mask = mask;
     events.resize(sizeof event);
     std::memcpy(events.data(), &event, sizeof event);
-    port.note_visitors();
+    port.note_openings();
   }
 
   TtyDriver driver;

@@ -8,7 +8,7 @@ void print_json(const Printed& json) {
   fmt::print("{}\n", json.dump(-1, ' ', false, Printed::error_handler_t::replace));
 }
 
-Exit report_failure(const Target& target, const ModbusClient& client, const std::string& error, bool was_write) {
+Exit report_failure(const Selection& selection, const ModbusClient& client, const std::string& error, bool was_write) {
   std::string hint;
   if (client.exception() == Exception::illegal_function)
     hint = "; the instrument lacks that function, or a rule under \"clients\" forbids it";
@@ -21,29 +21,29 @@ Exit report_failure(const Target& target, const ModbusClient& client, const std:
   if (client.exception() == Exception::no_reply) hint = "; \"rtugate status\" says why";
   if (was_write && client.exception().value_or(Exception::no_reply) == Exception::no_reply)
     hint += "; it may have been written, so read it back";
-  return report(Exit::failure, fmt::format("unit {}: {}{}", number(target.unit), error, hint));
+  return report(Exit::failure, fmt::format("unit {}: {}{}", number(selection.unit), error, hint));
 }
 
 Exit with_gateway(const std::string& config_path, const AccessOptions& options,
-                  const std::function<std::string(const Target&)>& misuse_of,
-                  const std::function<Exit(ModbusClient&, const Target&, const AccessOptions&)>& access) {
+                  const std::function<std::string(const Selection&)>& misuse_of,
+                  const std::function<Exit(ModbusClient&, const Selection&, const AccessOptions&)>& access) {
   std::optional<Config> config;
   if (names_a_point(options) || options.gateway.empty()) {
     config = load_or_report(config_path);
     if (!config) return Exit::usage;
   }
-  const auto target = resolve_target(options, config ? &*config : nullptr);
-  if (!target) return report(Exit::usage, target.error());
-  if (const std::string misuse = misuse_of(*target); !misuse.empty()) return report(Exit::usage, misuse);
-  const auto endpoint = gateway_endpoint(options.gateway, config ? &*config : nullptr, target->line);
+  const auto selection = resolve_selection(options, config ? &*config : nullptr);
+  if (!selection) return report(Exit::usage, selection.error());
+  if (const std::string misuse = misuse_of(*selection); !misuse.empty()) return report(Exit::usage, misuse);
+  const auto endpoint = gateway_endpoint(options.gateway, config ? &*config : nullptr, selection->line);
   if (!endpoint) return report(Exit::usage, endpoint.error());
-  if (options.gateway.empty() && !is_on_line(*config, target->unit, target->line)) {
+  if (options.gateway.empty() && !is_on_line(*config, selection->unit, selection->line)) {
     return report(Exit::usage, fmt::format("unit {} is not on line {}; \"rtugate map\" shows where it is",
-                                           number(target->unit), target->line));
+                                           number(selection->unit), selection->line));
   }
   auto client = ModbusClient::connect(*endpoint, kGatewayPatience);
   if (!client) return report(Exit::failure, client.error());
-  return access(*client, *target, options);
+  return access(*client, *selection, options);
 }
 
 }  // namespace rtugate

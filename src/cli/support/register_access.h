@@ -15,12 +15,12 @@ using Printed = nlohmann::ordered_json;
 
 void print_json(const Printed& json);
 /// Reports a failed request, with a hint that fits its exception.
-Exit report_failure(const Target& target, const ModbusClient& client, const std::string& error, bool was_write);
+Exit report_failure(const Selection& selection, const ModbusClient& client, const std::string& error, bool was_write);
 
 /// Works out what the arguments select, connects to the gateway and runs `access`. `misuse_of` says what is wrong with
 /// the selection, if anything.
 Exit with_gateway(const std::string& config_path, const AccessOptions& options,
-                  const std::function<std::string(const Target&)>& misuse_of,
-                  const std::function<Exit(ModbusClient&, const Target&, const AccessOptions&)>& access);
+                  const std::function<std::string(const Selection&)>& misuse_of,
+                  const std::function<Exit(ModbusClient&, const Selection&, const AccessOptions&)>& access);
 
 }  // namespace rtugate

@@ -7,7 +7,7 @@
 namespace rtugate {
 namespace {
 
-Result<Target> resolve_point(const std::string& word, const Config& config) {
+Result<Selection> resolve_point(const std::string& word, const Config& config) {
   const std::string device_name = word.substr(0, word.rfind('.'));
   const std::string point_name = word.substr(word.rfind('.') + 1);
   Strings names;
@@ -17,7 +17,7 @@ Result<Target> resolve_point(const std::string& word, const Config& config) {
       names.push_back(device.short_name());
       if (device.short_name() != device_name && parse_integer(device_name) != number(device.unit)) continue;
       const Point* point = device.profile->point(point_name);
-      if (point != nullptr) return Target{device.unit, point->range(), point, device.profile.get(), line.setup.name};
+      if (point != nullptr) return Selection{device.unit, point->range(), point, device.profile.get(), line.setup.name};
       return Failure{fmt::format("{} has no point {}; {}", device.label(), in_quotes(point_name),
                                  suggestion(point_name, device.profile->point_names()))};
     }
@@ -65,14 +65,14 @@ bool names_a_point(const AccessOptions& options) {
   return !options.words.empty() && options.words[0].find('.') != std::string::npos;
 }
 
-Result<Target> resolve_target(const AccessOptions& options, const Config* config) {
+Result<Selection> resolve_selection(const AccessOptions& options, const Config* config) {
   const Strings& words = options.words;
   if (names_a_point(options)) {
     if (!options.table.empty() || options.count != 1 || !options.line.empty())
       return Failure{"a point has its own line, table and size; leave out --line, --table and --count"};
-    auto target = resolve_point(words[0], *config);
-    if (target) target->values.assign(words.begin() + 1, words.end());
-    return target;
+    auto selection = resolve_point(words[0], *config);
+    if (selection) selection->values.assign(words.begin() + 1, words.end());
+    return selection;
   }
   const std::int64_t unit = words.size() < 2 ? -1 : parse_integer(words[0]).value_or(-1);
   if (unit < 0 || unit > UINT8_MAX)
@@ -83,7 +83,7 @@ Result<Target> resolve_target(const AccessOptions& options, const Config* config
   if (range->count > read_limit(range->table) || range->end() > UINT16_MAX + 1) {
     return Failure{fmt::format("one request holds at most {} of them, up to address 65535", read_limit(range->table))};
   }
-  return Target{
+  return Selection{
       .unit = Unit{low_byte(unit)}, .range = *range, .line = options.line, .values = {words.begin() + 2, words.end()}};
 }
 

@@ -5,7 +5,7 @@
 namespace rtugate {
 
 /// What `read` and `write` are aimed at.
-struct Target {
+struct Selection {
   Unit unit{};
   Range range;
   /// Null for plain addresses. It lives in the configuration.
@@ -22,7 +22,7 @@ std::optional<Range> parse_reference(std::string_view text);
 
 /// Whether the words name a point, which only a configuration can resolve.
 bool names_a_point(const AccessOptions& options);
-Result<Target> resolve_target(const AccessOptions& options, const Config* config);
+Result<Selection> resolve_selection(const AccessOptions& options, const Config* config);
 
 /// The Modbus TCP listener at which a client on this machine reaches `line`, or any line if that is empty.
 Result<Endpoint> gateway_endpoint(const std::string& given, const Config* config, const std::string& line);

@@ -30,7 +30,7 @@ Result<Source> find_profile(const std::string& name, const std::string& folder) 
                  suggestion(name, builtin_profile_names())};
 }
 
-LoadedProfile ProfileShelf::load(const std::string& name, const Value& where, const std::vector<Value>& options) {
+LoadedProfile ProfileLibrary::load(const std::string& name, const Value& where, const std::vector<Value>& options) {
   if (name.empty()) {
     where.reject("name a built-in profile or a file");
     return {};
@@ -53,7 +53,7 @@ LoadedProfile ProfileShelf::load(const std::string& name, const Value& where, co
   return variant->second;
 }
 
-std::vector<Source> ProfileShelf::sources() const {
+std::vector<Source> ProfileLibrary::sources() const {
   std::vector<Source> all;
   for (const auto& entry : entries_) all.push_back(entry.second.source);
   return all;

@@ -14,9 +14,9 @@ Strings builtin_profile_names();
 Result<Source> find_profile(const std::string& name, const std::string& folder);
 
 /// Finds the profiles that a configuration names, and reads each only once.
-class ProfileShelf {
+class ProfileLibrary {
  public:
-  ProfileShelf(Origin& configuration, Strings protocols)
+  ProfileLibrary(Origin& configuration, Strings protocols)
       : configuration_(configuration), protocols_(std::move(protocols)) {}
 
   /// `where` is blamed if there is no such profile.

@@ -8,7 +8,7 @@
 namespace rtugate {
 
 // The kernel merges equal events, so the count can be off. Too high, it only has the port opened afresh.
-void Visitors::update() {
+void OpenWatch::update() {
   std::array<std::uint8_t, 1024> buffer;
   const int count = kernel_.read(events_.get(), buffer);
   inotify_event event;

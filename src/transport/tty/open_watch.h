@@ -7,9 +7,9 @@
 namespace rtugate {
 
 /// Other programs that open a port while we hold it. Root can, since nothing keeps it out.
-class Visitors {
+class OpenWatch {
  public:
-  Visitors(Kernel& kernel, const std::string& path) : kernel_(kernel), events_(kernel, kernel.watch_opens(path)) {}
+  OpenWatch(Kernel& kernel, const std::string& path) : kernel_(kernel), events_(kernel, kernel.watch_opens(path)) {}
 
   /// Readable when one comes or goes; negative if the kernel will not tell.
   int descriptor() const { return events_.get(); }

@@ -89,7 +89,7 @@ Result<std::unique_ptr<Port>> Port::open(const PortSetup& setup, const std::vect
   }
   if (port->pin_) port->pin_->drive(false);  // Setting a rate can raise RTS again, as opening did.
   kernel.flush(port->descriptor());
-  port->visitors_.emplace(kernel, setup.path);
+  port->open_watch_.emplace(kernel, setup.path);
   port->next_check_ = kernel.now() + kCheckSettingsEvery;
   return port;
 }
@@ -193,8 +193,8 @@ std::optional<Failure> Port::apply(const SerialSettings& serial) {
   return terminal_->shortfall(setup_.path, wire);
 }
 
-void Port::note_visitors() {
-  visitors_.value().update();
+void Port::note_openings() {
+  open_watch_.value().update();
   next_check_ = kLongAgo;
 }
 
@@ -202,7 +202,7 @@ void Port::note_visitors() {
 std::optional<Failure> Port::check_undisturbed() {
   const Time now = kernel_.now();
   if (now < next_check_) return std::nullopt;
-  const Visitors& visitors = visitors_.value();
+  const OpenWatch& visitors = open_watch_.value();
   if (!visitors.are_present()) next_check_ = now + kCheckSettingsEvery;
   was_disturbed_ = visitors.have_stayed(now) || terminal_->was_changed();
   if (!was_disturbed_) return std::nullopt;
@@ -219,7 +219,7 @@ Result<ByteView> Port::read(std::span<std::uint8_t> buffer) {
   const std::span<std::uint8_t> bytes = buffer.first(static_cast<std::size_t>(count));
   if (software_parity_ != Parity::none) check_parity_bits(bytes, software_parity_);
   // The visitor may have taken some bytes, or have asked for these.
-  if (visitors_.value().are_present()) std::fill(bytes.begin(), bytes.end(), 0);
+  if (open_watch_.value().are_present()) std::fill(bytes.begin(), bytes.end(), 0);
   return ByteView{bytes};
 }
 

@@ -36,9 +36,9 @@ class Port {
   /// Whether a character with bad parity is caught, by the driver or here.
   bool checks_parity(const CharacterFormat& format) const;
 
-  /// Call `note_visitors` when it is readable, before the next `read`.
-  int visitors_descriptor() const { return visitors_.value().descriptor(); }
-  void note_visitors();
+  /// Call `note_openings` when it is readable, before the next `read`.
+  int open_watch_descriptor() const { return open_watch_.value().descriptor(); }
+  void note_openings();
   /// It failed because another program opened it or changed its settings.
   bool was_disturbed() const { return was_disturbed_; }
 
@@ -83,7 +83,7 @@ class Port {
   std::optional<SerialSettings> applied_;
   Parity software_parity_ = Parity::none;
   Time last_bit_ = kLongAgo;
-  std::optional<Visitors> visitors_;
+  std::optional<OpenWatch> open_watch_;
   Time next_check_;
   bool was_disturbed_ = false;
 };

@@ -59,11 +59,11 @@ class TtyTransport : public Transport {
   }
 
   Watched watched() const override {
-    return {{{port_ ? port_->descriptor() : -1, POLLIN, 0}, {port_ ? port_->visitors_descriptor() : -1, POLLIN, 0}}};
+    return {{{port_ ? port_->descriptor() : -1, POLLIN, 0}, {port_ ? port_->open_watch_descriptor() : -1, POLLIN, 0}}};
   }
 
   std::optional<Failure> handle(const Watched& watched) override {
-    if (watched[1].revents != 0) port_->note_visitors();
+    if (watched[1].revents != 0) port_->note_openings();
     if ((watched[0].revents & (POLLERR | POLLHUP | POLLNVAL)) == 0) return std::nullopt;
     return Failure{setup_.path + " is gone; it is opened again as soon as it is back"};
   }
