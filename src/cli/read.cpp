@@ -51,6 +51,7 @@ Exit read_point(ModbusClient& client, const Selection& selection, const AccessOp
 }
 
 std::string misuse_of_read(const Selection& selection) {
+  if (selection.values.empty() && selection.point != nullptr && !selection.point->readable) return "that is write-only";
   return selection.values.empty() ? "" : "too many arguments; for several addresses use --count";
 }
 

@@ -85,7 +85,6 @@ Exit write_selection(ModbusClient& client, const Selection& selection, const Acc
 }
 
 std::string misuse_of_write(const Selection& selection) {
-  if (!is_write && selection.point != nullptr && !selection.point->readable) return "that is write-only";
   if (selection.values.empty() || (selection.point != nullptr && selection.values.size() > 1))
     return "give the value to write: one for a point, or one for each address";
   if (selection.point != nullptr ? !selection.point->writable : !is_writable(selection.range.table))

@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "line/request.h"
 #include "polling/poll_plan.h"
 
 namespace rtugate {

@@ -68,6 +68,8 @@ struct PollingSettings {
   std::optional<Unit> diagnostics_unit;
   Duration max_wait = 3s;
 
+  /// The device behind `unit`: on the line of that name, or with none on any line.
+  std::optional<DeviceRef> find_unit(Unit unit, std::string_view line = {}) const;
   /// The virtual units and the diagnostics unit, which a line that takes the rest yields to.
   std::bitset<256> units_in_memory() const;
   const Device& device(DeviceRef ref) const { return lines[ref.line].setup.devices[ref.device]; }

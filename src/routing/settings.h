@@ -33,8 +33,6 @@ struct RoutingSettings : PollingSettings {
 
   /// Nothing for a client that is refused.
   std::optional<Access> access_for(const IpAddress& client) const;
-  /// The device behind `unit`: on the line of that name, or with none on any line.
-  std::optional<DeviceRef> find_unit(Unit unit, std::string_view line = {}) const;
 };
 
 }  // namespace rtugate

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "config/config.h"
 #include "server/session.h"
 #include "simulation/wire.h"
 
