@@ -55,7 +55,7 @@ void Exchanger::sent(Time last_bit) {
   if (!job.short_wait) return;
   // By then the start of a reply has been handed over, and one that has begun may finish.
   flight.gives_up =
-      std::min(flight.deadline, last_bit + *job.short_wait + job.serial->wire_time(std::min(size, Bursts::kLargest)));
+      std::min(flight.deadline, last_bit + *job.short_wait + std::min(serial_.wire_time(size), longest_pause()));
 }
 
 void Exchanger::hear(ByteView bytes, Time now) {

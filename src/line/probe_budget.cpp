@@ -5,9 +5,9 @@
 namespace rtugate {
 namespace {
 
-// One part in 25 is 4% of a busy line. Thorough probes get a sixth of that on top, which stays under 5%.
-constexpr int kRestPerProbe = 24;
-constexpr int kShortPerThorough = 6;
+// One part in 24 is 4.2% of a busy line. Thorough probes get a seventh of that on top, which stays under 5%.
+constexpr int kRestPerProbe = 23;
+constexpr int kShortPerThorough = 7;
 constexpr int kIdlePerSaved = 4;
 // A shorter lull is only a client preparing its next request.
 constexpr Duration kLull = 20ms;

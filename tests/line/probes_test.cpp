@@ -37,7 +37,7 @@ TEST(ProbeBudget, ShortAndThoroughProbesTogetherStayUnderFivePercent) {
   }
   EXPECT_LT(spent, 3min);
   EXPECT_GT(spent, 2min + 30s);
-  EXPECT_GT(thorough, 20);
+  EXPECT_GT(thorough, 15);
 }
 
 TEST(ProbeQueue, InstrumentsTakeTurnsAndAReadThatUsedToWorkGoesFirstAndIsKept) {
