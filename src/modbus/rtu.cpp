@@ -102,6 +102,10 @@ Match match_rtu_reply(const Candidate& candidate, const Dialect& dialect, ByteVi
   if (dialect.may_reply_from(bytes[0])) {
     Match match = match_reply_body(candidate, dialect, request);
     if (!is_own) match = unless_a_request(match, candidate, dialect, request);
+    // With a two-byte count, the echo of one particular read is a sound reply to it.
+    const bool is_echo = match.kind == Match::Kind::reply && !dialect.strict && parse_read(request) &&
+                         same_bytes(rtu_pdu(bytes.first(match.length)), request);
+    if (is_echo) match = {};
     if (match.kind != Match::Kind::none) return match;
   }
   Match other = match_any_rtu(bytes, dialect.crc_order);

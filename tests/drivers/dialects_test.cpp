@@ -191,6 +191,18 @@ TEST(Dialects, AByteCountMayTakeTwoBytes) {
   EXPECT_FALSE(takes(dialect_device(""), "03 0000 0002", rtu("01 03 0004 1111 2222")));
 }
 
+TEST(Dialects, AnUnexpectedEchoIsNoReplyWithATwoByteCount) {
+  FakeLine line{"baud: 9600, strict: false"};
+  line.ask(Unit{1}, "03 0000 0001");
+  line.next_frame();
+  line.device_sends("01 03 02 0055");
+  const auto asked = line.ask(Unit{1}, "03 0002 0001");
+  line.next_frame();
+  line.adapter_echoes();
+  line.device_sends("01 03 02 0055");
+  EXPECT_EQ(asked.answer(), hex("03 02 0055"));
+}
+
 TEST(Dialects, ATwoByteCountIsNotCutShortWhereItsStartIsASoundFrame) {
   const std::string reply = "03 0020 F0" + std::string(62, '1');
   ASSERT_TRUE(begins_with(rtu("01" + reply), rtu("01 03 00")));
