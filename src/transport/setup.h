@@ -21,10 +21,10 @@ struct PortSetup {
   /// A label; if empty, the Raspberry Pi's own controller.
   std::string gpio_chip;
   int gpio_pin = 0;
-  /// The gateway makes and checks the parity of 7-bit formats. If unset, it does where the driver cannot.
-  std::optional<bool> software_parity;
   /// For SCHED_FIFO; 0 for ordinary scheduling.
   int realtime_priority = 0;
+  /// The gateway makes and checks the parity of 7-bit formats. If unset, it does where the driver cannot.
+  std::optional<bool> software_parity;
 
   bool operator==(const PortSetup&) const = default;
 };

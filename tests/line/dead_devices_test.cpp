@@ -202,7 +202,8 @@ TEST_F(DeadDevices, OneWhoseReadsClearIsProbedOnlyWithItsClientsOwnRequests) {
   start("devices: [{unit: 1}, {unit: 2, share_reads: false}]");
   unpowered = {2};
   run(60s, {&second});
-  EXPECT_EQ(frames_like("02"), second.refused - static_cast<int>(line().device(Unit{2}).counters.refused_offline));
+  const DeviceCounters counters = line().device(Unit{2}).counters;
+  EXPECT_EQ(frames_like("02"), counters.requests - counters.refused_offline);
   EXPECT_LT(wasted, 4s);
   unpowered = {};
   run(30s, {&second});
