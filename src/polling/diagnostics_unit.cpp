@@ -12,6 +12,7 @@ namespace rtugate {
 namespace {
 
 constexpr int kLinesAt = 100;
+constexpr int kMastersAt = 1400;
 constexpr int kUnitsAt = 2000;
 constexpr int kRecordSize = 20;
 constexpr int kUnits = 256;
@@ -44,11 +45,17 @@ std::uint64_t fault_code(const Diagnosis& diagnosis) {
 class Snapshot {
  public:
   Snapshot(const PollingSettings& settings, const std::function<LineStatus(std::size_t)>& status_of, Duration uptime,
-           Time now)
-      : settings_(settings), status_of_(status_of), uptime_(uptime), now_(now) {}
+           Time now, const MasterReports& masters)
+      : settings_(settings),
+        status_of_(status_of),
+        uptime_(uptime),
+        now_(now),
+        masters_(masters ? masters() : std::vector<MasterReport>{}) {}
 
   std::uint16_t register_at(int address) {
     if (address < kLinesAt) return word_in(gateway(), address);
+    if (address >= kMastersAt && address < kUnitsAt)
+      return word_in(master((address - kMastersAt) / kRecordSize), (address - kMastersAt) % kRecordSize);
     if (address < kUnitsAt)
       return word_in(line((address - kLinesAt) / kRecordSize), (address - kLinesAt) % kRecordSize);
     return word_in(unit((address - kUnitsAt) / kRecordSize), (address - kUnitsAt) % kRecordSize);
@@ -89,6 +96,14 @@ class Snapshot {
             counters.port_losses};
   }
 
+  Record master(int index) const {
+    if (index >= std::ssize(masters_)) return {};
+    const MasterReport& own = masters_[static_cast<std::size_t>(index)];
+    Record record{own.port_open ? 1U : 0U, fault_code(own.diagnosis), 0, 0};
+    for (const std::uint64_t counter : own.counters) record.push_back(counter);
+    return record;
+  }
+
   Record unit(int index) {
     const auto ref = settings_.find_unit(Unit{low_byte(index)});
     if (!ref) return {};
@@ -115,6 +130,7 @@ class Snapshot {
   const std::function<LineStatus(std::size_t)>& status_of_;
   Duration uptime_;
   Time now_;
+  std::vector<MasterReport> masters_;
   std::map<std::size_t, LineStatus> statuses_;
 };
 
@@ -131,13 +147,14 @@ void add_record_points(std::vector<Point>& points, const std::string& prefix, co
 }  // namespace
 
 Pdu answer_diagnostics(ByteView request, const PollingSettings& settings,
-                       const std::function<LineStatus(std::size_t)>& status_of, Duration uptime, Time now) {
+                       const std::function<LineStatus(std::size_t)>& status_of, Duration uptime, Time now,
+                       const MasterReports& masters) {
   if (const auto fault = check_data_request(request)) return exception_for(request, *fault);
   const auto range = parse_read(request);
   if (!range || range->end() > (holds_bits(range->table) ? kUnits + 64 : kUnitsAt + kUnits * kRecordSize)) {
     return exception_for(request, Exception::illegal_address);
   }
-  Snapshot snapshot{settings, status_of, uptime, now};
+  Snapshot snapshot{settings, status_of, uptime, now, masters};
   Words values;
   for (int address = range->first; address < range->end(); ++address) {
     values.push_back(holds_bits(range->table) ? static_cast<std::uint16_t>(snapshot.bit_at(address))

@@ -49,7 +49,7 @@ void Router::replace_polling(const Links& old_lines) {
   polling_->poll();
 }
 
-void Router::ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, Time asked) {
+void Router::ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, Time asked, Time start_by) {
   Request request{.client = requester.client,
                   .ticket = ticket,
                   .priority = requester.access.priority,
@@ -58,9 +58,9 @@ void Router::ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, 
                   .pdu = std::move(pdu),
                   .fresh = requester.scans,
                   .always_send = requester.scans,
-                  .start_by = asked + settings_->max_wait};
+                  .start_by = std::min(asked + settings_->max_wait, start_by)};
   const auto refuse = [&](Exception exception) {
-    deliver_(requester.client, ticket, exception_for(request.pdu, exception));
+    deliver(requester.client, ticket, exception_for(request.pdu, exception));
   };
   if (!requester.access.units[number(unit)] || (requester.access.read_only && changes_state(request.pdu)))
     return refuse(requester.scans ? kNotAsked : Exception::illegal_function);
@@ -76,21 +76,26 @@ void Router::ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, 
   }
   const bool for_scan = requester.scans && target && !settings_->device(*target).is_talker();
   forward(request, lines, [this, for_scan](Answer answer) {
-    deliver_(answer.client, answer.ticket, for_scan ? as_told_to_scan(answer) : std::move(answer.pdu));
+    deliver(answer.client, answer.ticket, for_scan ? as_told_to_scan(answer) : std::move(answer.pdu));
   });
+}
+
+void Router::deliver(ClientId client, Ticket ticket, Pdu pdu) {
+  const auto own = attached_.find(client);
+  (own != attached_.end() ? own->second : deliver_)(client, ticket, std::move(pdu));
 }
 
 void Router::ask_memory(Unit unit, Request request) {
   if (unit == settings_->diagnostics_unit) {
     const Time now = now_();
     const auto status_of = [this](std::size_t line) { return lines_[line]->status(); };
-    return deliver_(request.client, request.ticket,
-                    answer_diagnostics(request.pdu, *settings_, status_of, now - started_, now));
+    return deliver(request.client, request.ticket,
+                   answer_diagnostics(request.pdu, *settings_, status_of, now - started_, now, master_reports_));
   }
   const ClientId client = request.client;
   Pdu pdu = request.pdu;
   polling_->ask(unit, client, std::move(pdu), [this, request = std::move(request)](PollingService::Outcome outcome) {
-    if (auto* answer = std::get_if<Pdu>(&outcome)) return deliver_(request.client, request.ticket, std::move(*answer));
+    if (auto* answer = std::get_if<Pdu>(&outcome)) return deliver(request.client, request.ticket, std::move(*answer));
     WriteThrough write{request, {}};
     for (const DeviceWrite& step : std::get<1>(outcome)) write.steps.emplace_back(lines_[step.device.line], step);
     write_through(std::make_shared<const WriteThrough>(std::move(write)), 0);
@@ -99,7 +104,7 @@ void Router::ask_memory(Unit unit, Request request) {
 
 void Router::write_through(const std::shared_ptr<const WriteThrough>& write, std::size_t step) {
   const Request& asked = write->request;
-  if (step == write->steps.size()) return deliver_(asked.client, asked.ticket, write_answer(asked.pdu).value());
+  if (step == write->steps.size()) return deliver(asked.client, asked.ticket, write_answer(asked.pdu).value());
   const auto& [line, part] = write->steps[step];
   Request request = asked;
   request.device = part.device.device;
@@ -111,8 +116,8 @@ void Router::write_through(const std::shared_ptr<const WriteThrough>& write, std
     const Exception exception = exception_in(answer.pdu);
     // 06 and 0A would say that nothing was sent.
     const bool would_mislead = step > 0 && (exception == Exception::busy || exception == Exception::no_path);
-    deliver_(answer.client, answer.ticket,
-             exception_for(write->request.pdu, would_mislead ? Exception::no_reply : exception));
+    deliver(answer.client, answer.ticket,
+            exception_for(write->request.pdu, would_mislead ? Exception::no_reply : exception));
   });
 }
 
@@ -140,6 +145,11 @@ void Router::cancel(ClientId client) {
     entry = changes_state(entry->second.request) ? std::next(entry) : pending_.erase(entry);
   }
   for (const auto& line : lines) take(line->cancel(client));
+}
+
+bool Router::has_under_way(ClientId client) const {
+  const auto entry = pending_.lower_bound({client, Ticket{0}});
+  return entry != pending_.end() && entry->first.first == client;
 }
 
 void Router::take(std::vector<Answer> answers) {

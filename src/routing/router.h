@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "line/link.h"
+#include "polling/diagnostics_unit.h"
 #include "polling/polling_service.h"
 #include "routing/settings.h"
 
@@ -35,6 +36,11 @@ class Router {
 
   /// `deliver` may be called from within `ask`.
   void deliver_to(Deliver deliver) { deliver_ = std::move(deliver); }
+  /// That client's answers go here instead, until `detach`.
+  void attach(ClientId client, Deliver deliver) { attached_[client] = std::move(deliver); }
+  void detach(ClientId client) { attached_.erase(client); }
+  /// Where the diagnostics unit learns of the serial masters.
+  void report_masters(MasterReports reports) { master_reports_ = std::move(reports); }
   /// Is told of every range that was read, by a client or a poll.
   using ReadObserver =
       std::function<void(const LineSetup&, std::size_t device, const Range&, const Pdu& answer, Time sampled)>;
@@ -43,9 +49,12 @@ class Router {
   /// on the lines that stay is kept.
   void configure(std::shared_ptr<const RoutingSettings> settings, Links lines);
 
-  void ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, Time asked);
+  /// `start_by` can only shorten `max_wait`.
+  void ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, Time asked, Time start_by = kNever);
   /// Its writes are still followed to their end, which tells what is out of date, so `deliver` may name it again.
   void cancel(ClientId client);
+  /// Whether a line has a request of that client.
+  bool has_under_way(ClientId client) const;
   void take(std::vector<Answer> answers);
   void poll() { polling_->poll(); }
 
@@ -77,6 +86,7 @@ class Router {
   };
 
   Links broadcast_lines(const Requester& requester, Unit unit) const;
+  void deliver(ClientId client, Ticket ticket, Pdu pdu);
   void ask_memory(Unit unit, Request request);
   void write_through(const std::shared_ptr<const WriteThrough>& write, std::size_t step);
   void forward(const Request& request, const Links& lines, PollingService::Done done);
@@ -87,6 +97,8 @@ class Router {
   std::function<void(Time)> wake_at_;
   Time started_;
   Deliver deliver_;
+  std::map<ClientId, Deliver> attached_;
+  MasterReports master_reports_;
   ReadObserver read_observer_;
   std::shared_ptr<const RoutingSettings> settings_;
   Links lines_;

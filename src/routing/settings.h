@@ -17,6 +17,8 @@ struct Access {
   Priority priority = Priority::normal;
   bool read_only = false;
   std::bitset<256> units = std::bitset<256>{}.set();
+
+  bool operator==(const Access&) const = default;
 };
 
 struct ClientRule {
