@@ -6,6 +6,7 @@
 #include "base/ip.h"
 #include "modbus/tcp.h"
 #include "routing/settings.h"
+#include "server/master_setup.h"
 
 namespace rtugate {
 
@@ -21,6 +22,7 @@ struct Listener {
 /// The ways in, and all that stands behind them.
 struct ServerSettings : RoutingSettings {
   std::vector<Listener> listeners;
+  std::vector<MasterSetup> masters;
   int max_clients = 256;
 };
 
