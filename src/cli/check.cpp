@@ -22,6 +22,11 @@ std::string line_summary(const LineConfig& line, const PollingLoad& load) {
                      polling);
 }
 
+std::string master_summary(const MasterSetup& master) {
+  return fmt::format("master {}: {} at {}, {}, units: {}\n", master.name, master.port.path, to_string(master.serial),
+                     master.protocol(), master.access.units.count());
+}
+
 Exit conclude(const std::string& name, const std::string& summary, const Problems& problems) {
   fmt::print(stderr, "{}", problems.text());
   if (problems.error_count() > 0) return Exit::usage;
@@ -40,6 +45,7 @@ Exit check_command(const std::string& config_path) {
   if (config) {
     const std::vector<PollingLoad> loads = polling_loads(*config);
     for (std::size_t n = 0; n < loads.size(); ++n) summary += line_summary(config->lines[n], loads[n]);
+    for (const MasterSetup& master : config->masters) summary += master_summary(master);
     for (const std::string& warning : polling_warnings(*config)) problems.add({config_path, {}, warning, true});
   }
   return conclude(config_path, summary, problems);

@@ -50,9 +50,14 @@ PortSetup read_port(Section& keys, const Config& config) {
     path.reject("write the device's whole path, as in /dev/ttyUSB0");
   for (const LineConfig& earlier : config.lines) {
     if (!port.path.empty() && resolved(earlier.port.path) == resolved(port.path)) {
-      path.reject(
-          fmt::format("line \"{}\" has that port already; list all its devices under one line", earlier.setup.name));
+      path.reject(fmt::format(
+          "line \"{}\" has that port already; list all its devices under one line, and give a master a port of its own",
+          earlier.setup.name));
     }
+  }
+  for (const MasterSetup& earlier : config.masters) {
+    if (!port.path.empty() && resolved(earlier.port.path) == resolved(port.path))
+      path.reject(fmt::format("master \"{}\" has that port already; a wire has only one master", earlier.name));
   }
   read_direction(keys, port);
   port.software_parity = keys["software_parity"].flag();
