@@ -47,7 +47,7 @@ class Monitor {
                                              (options_.hex ? "  [" + to_hex(bytes_in(frame.at("bytes"))) + "]" : ""));
       ++printed_;
       if (!capture_ || frame.at("rtu").is_null() || frame.at("kind") == "echo") continue;
-      const bool is_request = frame.at("direction") == "out" || frame.at("kind") == "other-master";
+      const bool is_request = frame.at("kind") == "request" || frame.at("kind") == "other-master";
       const std::size_t line = lines_.try_emplace(shown(frame.at("line")), lines_.size()).first->second;
       if (auto failure =
               capture_->add(frame.at("time_us").get<std::int64_t>(), line, is_request, bytes_in(frame.at("rtu"))))
@@ -76,6 +76,7 @@ Exit monitor_command(const std::string& config_path, const WatchOptions& options
   if (!page) return report(Exit::failure, page.error());
   Strings lines;
   for (const Fetched& line : status->at("lines")) lines.push_back(shown(line.at("name")));
+  for (const Fetched& master : status->value("masters", Fetched::array())) lines.push_back(shown(master.at("name")));
   if (!options.line.empty() && std::count(lines.begin(), lines.end(), options.line) == 0) {
     return report(Exit::usage,
                   fmt::format("no line is named {}; {}", in_quotes(options.line), suggestion(options.line, lines)));

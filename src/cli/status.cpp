@@ -13,6 +13,21 @@ Strings cells_of(const Fetched& object, const Strings& keys) {
   return cells;
 }
 
+std::vector<Strings> masters_table(const Fetched& status, std::string& diagnoses) {
+  std::vector<Strings> table = {
+      {"master", "port", "settings", "requests", "answers", "exceptions", "dropped", "stray bytes", "state"}};
+  for (const Fetched& master : status.value("masters", Fetched::array())) {
+    Strings& row = table.emplace_back(
+        cells_of(master, {"name", "port", "settings", "requests", "answers", "exceptions", "dropped", "stray_bytes"}));
+    row.emplace_back(master.at("open") == true ? "open" : "no port");
+    if (!master.at("diagnosis").is_null())
+      diagnoses += fmt::format("master {}: {}\n", row[0], shown(master.at("diagnosis").at("text")));
+    for (const Fetched& warning : master.at("warnings"))
+      diagnoses += fmt::format("master {}: {}\n", row[0], shown(warning.at("text")));
+  }
+  return table;
+}
+
 std::string status_text(const Fetched& status) {
   const Strings device_keys = {"unit",     "name", "state",   "requests",  "failures",
                                "timeouts", "late", "garbled", "exceptions"};
@@ -47,9 +62,10 @@ std::string status_text(const Fetched& status) {
     }
   }
   for (const Fetched& client : status.at("clients")) clients.push_back(cells_of(client, client_keys));
+  std::vector<Strings> masters = masters_table(status, diagnoses);
   std::string text = fmt::format("rtugate {}, up {:.0f} s, clients: {}\n", shown(status.at("version")),
                                  status.at("uptime_seconds").get<double>(), shown(status.at("client_count")));
-  for (const auto* table : {&lines, &devices, &points, &clients})
+  for (const auto* table : {&lines, &devices, &points, &masters, &clients})
     text += table->size() > 1 ? "\n" + as_table(*table) : "";
   return diagnoses.empty() ? text : text + "\n" + diagnoses;
 }

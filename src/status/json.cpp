@@ -95,6 +95,34 @@ Json line_json(const Snapshot& snapshot, std::size_t index) {
           {"devices", devices}};
 }
 
+Json masters_json(const Snapshot& snapshot) {
+  Json masters = Json::array();
+  for (std::size_t n = 0; n < snapshot.masters.size(); ++n) {
+    const MasterSetup& setup = snapshot.config->masters[n];
+    const MasterStatus& status = snapshot.masters[n];
+    const MasterCounters& counters = status.counters;
+    Json warnings = Json::array();
+    for (const PortWarning& each : status.warnings) warnings.push_back(diagnosis_json({each.cause, each.text}));
+    masters.push_back({{"name", setup.name},
+                       {"port", setup.port.path},
+                       {"settings", to_string(setup.serial)},
+                       {"protocol", setup.protocol()},
+                       {"open", status.port_open},
+                       {"diagnosis", diagnosis_json(diagnose(setup, status))},
+                       {"warnings", warnings},
+                       {"requests", counters.requests},
+                       {"repeats", counters.repeats},
+                       {"answers", counters.answers},
+                       {"exceptions", counters.exceptions},
+                       {"dropped", counters.dropped},
+                       {"foreign_frames", counters.foreign_frames},
+                       {"stray_bytes", counters.stray_bytes},
+                       {"port_losses", counters.port_losses},
+                       {"idle_seconds", seconds_since(status.last_request, snapshot.now)}});
+  }
+  return masters;
+}
+
 }  // namespace
 
 std::string status_json(const Snapshot& snapshot) {
@@ -115,6 +143,7 @@ std::string status_json(const Snapshot& snapshot) {
   return dumped({{"version", RTUGATE_VERSION},
                  {"uptime_seconds", seconds_since(snapshot.started, snapshot.now)},
                  {"lines", lines},
+                 {"masters", masters_json(snapshot)},
                  {"client_count", snapshot.clients.size()},
                  {"clients", clients}});
 }

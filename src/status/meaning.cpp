@@ -67,6 +67,8 @@ std::string taie_meaning(ByteView bytes) {
 
 std::string kind_name(const LoggedFrame& frame) {
   constexpr std::array kNames = {"reply", "echo", "late", "foreign", "mismatch", "other-master", "stray"};
+  if (frame.is_at_master && !frame.heard) return "reply";
+  if (frame.is_at_master && frame.heard == Heard::Kind::other_master) return "request";
   return frame.heard ? kNames.at(static_cast<std::size_t>(*frame.heard)) : "request";
 }
 
@@ -83,8 +85,8 @@ std::optional<Bytes> as_rtu(const LoggedFrame& frame) {
 
 std::string meaning_of(const LoggedFrame& frame) {
   if (const auto rtu = as_rtu(frame)) {
-    const bool is_request =
-        !frame.heard || frame.heard == Heard::Kind::echo || frame.heard == Heard::Kind::other_master;
+    const bool is_own = !frame.heard || frame.heard == Heard::Kind::echo;
+    const bool is_request = (is_own && !frame.is_at_master) || frame.heard == Heard::Kind::other_master;
     return fmt::format(
         "@{} {}", rtu->front(),
         is_request ? request_meaning(rtu_pdu(*rtu)) : reply_meaning(rtu_pdu(*rtu), frame.protocol == "conotec-float"));

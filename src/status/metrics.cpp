@@ -43,6 +43,17 @@ class MetricsWriter {
     }
   }
 
+  template <typename Get>
+  void per_master(const char* name, const char* help, Get get) {
+    if (!snapshot_.masters.empty()) head(name, help);
+    for (std::size_t n = 0; n < snapshot_.masters.size(); ++n)
+      sample(name, label("master", snapshot_.config->masters[n].name), static_cast<double>(get(snapshot_.masters[n])));
+  }
+
+  void master_counter(const char* name, const char* help, std::uint64_t MasterCounters::*field) {
+    per_master(name, help, [field](const MasterStatus& master) { return master.counters.*field; });
+  }
+
   void line_counter(const char* name, const char* help, std::uint64_t LineCounters::*field) {
     per_line(name, help, [field](const LineStatus& line) { return line.counters.*field; });
   }
@@ -98,6 +109,19 @@ std::string metrics_text(const Snapshot& snapshot) {
   out.line_counter("line_busy_refusals_total", "Requests answered with exception 06.", &LineCounters::busy_refusals);
   out.line_counter("line_jams_total", "Times that the line never fell silent.", &LineCounters::jams);
   out.line_counter("line_port_losses_total", "Times that the open port was lost.", &LineCounters::port_losses);
+
+  out.per_master("master_up", "1 while the port is open.", [](const MasterStatus& each) { return each.port_open; });
+  out.master_counter("master_requests_total", "Requests for the gateway's units.", &MasterCounters::requests);
+  out.master_counter("master_repeats_total", "Requests that joined the one before.", &MasterCounters::repeats);
+  out.master_counter("master_answers_total", "Answers sent.", &MasterCounters::answers);
+  out.master_counter("master_exceptions_total", "Answers that were exceptions.", &MasterCounters::exceptions);
+  out.master_counter("master_dropped_total", "Requests that ran out of time or were given up.",
+                     &MasterCounters::dropped);
+  out.master_counter("master_foreign_frames_total", "Frames to and from other slaves.",
+                     &MasterCounters::foreign_frames);
+  out.master_counter("master_stray_bytes_total", "Bytes heard that were part of no frame.",
+                     &MasterCounters::stray_bytes);
+  out.master_counter("master_port_losses_total", "Times that the open port was lost.", &MasterCounters::port_losses);
 
   out.per_device("device_up", "0 while it is offline or its port is missing.",
                  [](const DeviceStatus& device) { return device.state != DeviceState::offline; });

@@ -5,6 +5,7 @@
 
 #include "line/counters.h"
 #include "server/clients.h"
+#include "server/master_status.h"
 #include "server/settings.h"
 #include "status/last_values.h"
 #include "status/traffic_log.h"
@@ -16,6 +17,8 @@ struct Snapshot {
   std::shared_ptr<const ServerSettings> config;
   /// One for each line of the configuration.
   std::vector<LineStatus> lines;
+  /// One for each master of the configuration.
+  std::vector<MasterStatus> masters;
   std::vector<ClientStatus> clients;
   ClientCounters connections;
   const LastValues* values = nullptr;

@@ -2,10 +2,22 @@
 
 #include <algorithm>
 
-namespace rtugate {
+#include "modbus/ascii.h"
 
-TrafficSink TrafficLog::sink_for(const std::string& line, const std::string& protocol) {
-  return [this, name = std::make_shared<const std::string>(line), protocol](Traffic traffic) {
+namespace rtugate {
+namespace {
+
+// On a master's wire, the address is the unit.
+std::optional<Unit> unit_addressed_in(const LoggedFrame& frame) {
+  if (frame.heard == Heard::Kind::stray) return std::nullopt;
+  const auto ascii = parse_ascii_frame(frame.bytes);
+  return Unit{ascii ? number(ascii->address) : frame.bytes[0]};
+}
+
+}  // namespace
+
+TrafficSink TrafficLog::sink_for(const std::string& line, const std::string& protocol, bool is_at_master) {
+  return [this, name = std::make_shared<const std::string>(line), protocol, is_at_master](Traffic traffic) {
     const std::scoped_lock lock{mutex_};
     if (!enabled_) return;
     if (traffic.bytes.size() > kLongestEntry) traffic.bytes = copy_of(ByteView{traffic.bytes}.first(kLongestEntry));
@@ -20,7 +32,9 @@ TrafficSink TrafficLog::sink_for(const std::string& line, const std::string& pro
             traffic.gap,
             std::move(traffic.bytes),
             device != nullptr ? std::optional{device->unit} : std::nullopt,
-            device != nullptr ? device->protocol : protocol};
+            device != nullptr ? device->protocol : protocol,
+            is_at_master};
+    if (is_at_master) slot.unit = unit_addressed_in(slot);
   };
 }
 

@@ -18,6 +18,8 @@ struct LoggedFrame {
   Bytes bytes;
   std::optional<Unit> unit;
   std::string protocol;
+  /// It is from a serial master's wire, where the gateway is the one that answers.
+  bool is_at_master = false;
 };
 
 /// The latest frames of all lines, in a ring. Lines add to it and never wait for a viewer.
@@ -35,7 +37,7 @@ class TrafficLog {
   };
 
   /// `protocol` is the line's own, for frames that belong to no device.
-  TrafficSink sink_for(const std::string& line, const std::string& protocol);
+  TrafficSink sink_for(const std::string& line, const std::string& protocol, bool is_at_master = false);
   /// While it is off, nothing is kept.
   void enable(bool on);
 

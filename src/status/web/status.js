@@ -10,7 +10,10 @@ import { byId, duration, element, morph } from "./dom.js";
  *   warnings: {cause: string, text: string}[], waiting: number, stray_bytes: number, devices: Device[]}} Line
  * @typedef {{address: string, priority: string, access: string, requests: number, exceptions: number,
  *   idle_seconds: number}} Client
- * @typedef {{version: string, uptime_seconds: number, lines: Line[], client_count: number, clients: Client[]}} Status
+ * @typedef {{name: string, port: string, settings: string, protocol: string, open: boolean, diagnosis: Diagnosis,
+ *   warnings: {cause: string, text: string}[], requests: number, answers: number, exceptions: number, dropped: number,
+ *   stray_bytes: number}} Master
+ * @typedef {{version: string, uptime_seconds: number, lines: Line[], masters: Master[], client_count: number, clients: Client[]}} Status
  */
 
 /**
@@ -70,6 +73,18 @@ function lineView(line) {
   return view;
 }
 
+/** @param {Master} master */
+function masterView(master) {
+  const view = element("section", "",
+    element("div", "heading", element("h2", "", `Master ${master.name}`), element("span", master.open ? "state online" : "state offline", master.open ? "open" : "no port")),
+    element("p", "faint", `${master.port} · ${master.settings} · ${master.protocol} · ${master.stray_bytes} stray bytes`),
+    master.diagnosis && element("p", "diagnosis", master.diagnosis.text),
+    ...master.warnings.map((warning) => element("p", "diagnosis", warning.text)),
+    element("p", "", `${master.requests} requests, ${master.answers} answers, ${master.exceptions} exceptions, ${master.dropped} dropped`));
+  view.style.flex = "1 1 17.6rem";
+  return view;
+}
+
 /** @param {Status} status */
 function clientsView(status) {
   const rows = status.clients.map((client) => {
@@ -88,6 +103,6 @@ export function showStatus(status) {
   /** @param {string} state */
   const count = (state) => devices.filter((device) => device.state === state).length;
   byId("summary").textContent = `${count("online")} devices online, ${count("offline")} offline · up ${duration(status.uptime_seconds)} · version ${status.version}`;
-  morph(byId("lines"), element("div", "", ...status.lines.map(lineView)));
+  morph(byId("lines"), element("div", "", ...status.lines.map(lineView), ...status.masters.map(masterView)));
   morph(byId("clients"), clientsView(status));
 }
