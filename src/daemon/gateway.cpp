@@ -44,6 +44,7 @@ Gateway::Gateway(EventLoop& loop)
       next_poll_(loop, [this] { router_.poll(); }),
       router_(Clock::now, [this](Time time) { next_poll_.set(time); }),
       clients_(loop, router_, [](const Notice& notice) { log(notice.level, notice.text); }),
+      masters_(loop, router_, master_hooks()),
       listeners_(loop),
       farewell_(loop, [this] { stopped_(); }) {}
 
@@ -74,6 +75,7 @@ std::optional<Failure> Gateway::apply(Config config) {
   watch_or_not();
   router_.configure(config_, {lines_.begin(), lines_.end()});
   clients_.configure(config_);
+  masters_.configure(config_->masters);
   on_line_finished();
   for (const std::string& warning : polling_warnings(*config_)) log(Notice::Level::warning, warning);
   ::malloc_trim(0);  // Reading a large configuration takes more memory than running it.
@@ -122,6 +124,7 @@ void Gateway::watch_or_not() {
 
 Snapshot Gateway::snapshot() {
   Snapshot snapshot{.config = config_,
+                    .masters = masters_.status(),
                     .clients = clients_.status(),
                     .connections = clients_.counters(),
                     .values = &values_,
@@ -136,6 +139,18 @@ Snapshot Gateway::snapshot() {
   return snapshot;
 }
 
+Masters::Hooks Gateway::master_hooks() {
+  return {[](const Notice& notice) { log(notice.level, notice.text); },
+          [this](const MasterSetup& master) { return traffic_.sink_for(master.name, master.protocol(), true); },
+          [this] { on_line_finished(); }};
+}
+
+bool Gateway::is_free(const PortSetup& port) const {
+  const auto is_shared = [&](const PortSetup& other) { return share_hardware(other, port); };
+  return !masters_.is_leaving(is_shared) && std::none_of(retiring_.begin(), retiring_.end(),
+                                                         [&](const auto& old) { return is_shared(old->port_setup()); });
+}
+
 void Gateway::on_line_finished() {
   std::erase_if(retiring_, [this](const auto& old) {
     if (!old->has_finished()) return false;
@@ -144,18 +159,17 @@ void Gateway::on_line_finished() {
     }
     return true;
   });
-  for (const auto& line : lines_) {
-    line->start(std::none_of(retiring_.begin(), retiring_.end(),
-                             [&](const auto& old) { return share_hardware(old->port_setup(), line->port_setup()); }));
-  }
+  for (const auto& line : lines_) line->start(is_free(line->port_setup()));
+  masters_.start([this](const PortSetup& port) { return is_free(port); });
   // Posted, so that it comes after the lines' last answers.
-  if (stopped_ && retiring_.empty()) loop_.post([this] { finish_stopping(); });
+  if (stopped_ && retiring_.empty() && masters_.is_empty()) loop_.post([this] { finish_stopping(); });
 }
 
 void Gateway::stop(std::function<void()> stopped) {
   if (stopped_) return;
   stopped_ = std::move(stopped);
   listeners_.close();
+  masters_.configure({});
   for (const auto& line : std::exchange(lines_, {})) retiring_.push_back(line);
   for (const auto& line : retiring_) line->stop(false);
   on_line_finished();
@@ -167,7 +181,7 @@ void Gateway::finish_stopping() {
 }
 
 bool Gateway::has_made_progress() {
-  bool all = true;
+  bool all = masters_.has_made_progress();
   for (const auto& line : lines_) all &= line->has_made_progress();
   for (const auto& line : retiring_) all &= line->has_made_progress() || line->has_finished();
   return all;

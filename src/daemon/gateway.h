@@ -6,6 +6,7 @@
 #include "config/config.h"
 #include "server/clients.h"
 #include "server/listeners.h"
+#include "server/masters.h"
 #include "status/http.h"
 #include "transport/line_runner.h"
 
@@ -24,7 +25,7 @@ class Gateway {
   /// Finishes the frames on the wire, answers whatever waits, and then calls `stopped`.
   void stop(std::function<void()> stopped);
 
-  /// Whether every line's thread has moved since the last call.
+  /// Whether the thread of every line and master has moved since the last call.
   bool has_made_progress();
   /// One line for a service manager.
   std::string summary() const;
@@ -34,6 +35,8 @@ class Gateway {
   std::shared_ptr<LineRunner> runner_for(const LineConfig& line);
   void watch_or_not();
   Snapshot snapshot();
+  Masters::Hooks master_hooks();
+  bool is_free(const PortSetup& port) const;
   void on_line_finished();
   void finish_stopping();
 
@@ -51,6 +54,7 @@ class Gateway {
   /// Stopped, but perhaps still on the wire. A new line that wants the same port or pin waits for them.
   std::vector<std::shared_ptr<LineRunner>> retiring_;
   Clients clients_;
+  Masters masters_;
   Listeners listeners_;
   std::function<void()> stopped_;
   Alarm farewell_;
