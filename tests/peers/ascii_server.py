@@ -1,4 +1,4 @@
-"""pymodbus's Modbus ASCII server on a serial port: ascii_server.py PORT. Holding register N holds 500 + N."""
+"""pymodbus's serial server: ascii_server.py PORT [ADDRESS [ascii|rtu]]. Holding register N holds 500 + N."""
 
 import asyncio
 import sys
@@ -7,24 +7,26 @@ import pymodbus
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
 
 
-async def serve(port: str) -> None:
+async def serve(port: str, address: str = "1", mode: str = "ascii") -> None:
     # pymodbus adds one to each address.
     device = ModbusSlaveContext(hr=ModbusSequentialDataBlock(1, list(range(500, 600))))
-    context = ModbusServerContext(slaves={1: device}, single=False)
+    context = ModbusServerContext(slaves={int(address): device}, single=False)
     if hasattr(pymodbus, "FramerType"):  # Debian 13's version
         from pymodbus.server import ModbusSerialServer
 
-        server = ModbusSerialServer(context, framer=pymodbus.FramerType.ASCII, port=port, baudrate=9600)
+        framer = pymodbus.FramerType[mode.upper()]
+        server = ModbusSerialServer(context, framer=framer, port=port, baudrate=9600, ignore_missing_slaves=True)
         await server.serve_forever(background=True)
     else:
         from pymodbus.server.async_io import ModbusSerialServer
-        from pymodbus.transaction import ModbusAsciiFramer
+        from pymodbus.transaction import ModbusAsciiFramer, ModbusRtuFramer
 
-        server = ModbusSerialServer(context, ModbusAsciiFramer, port=port, baudrate=9600)
+        framer = ModbusRtuFramer if mode == "rtu" else ModbusAsciiFramer
+        server = ModbusSerialServer(context, framer, port=port, baudrate=9600, ignore_missing_slaves=True)
         await server.start()
     print("ready", flush=True)
     await asyncio.Event().wait()
 
 
 if __name__ == "__main__":
-    asyncio.run(serve(sys.argv[1]))
+    asyncio.run(serve(*sys.argv[1:]))
