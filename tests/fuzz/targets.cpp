@@ -141,11 +141,9 @@ void fuzz_replies(ByteView input) {
 }  // namespace
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
-  static const std::map<std::string, FuzzTarget> targets = {{"config", fuzz_config},
-                                                            {"profile", fuzz_profile},
-                                                            {"replies", fuzz_replies},
-                                                            {"tcp", fuzz_tcp},
-                                                            {"template", fuzz_template}};
+  static const std::map<std::string, FuzzTarget> targets = {{"config", fuzz_config},   {"master", fuzz_master},
+                                                            {"profile", fuzz_profile}, {"replies", fuzz_replies},
+                                                            {"tcp", fuzz_tcp},         {"template", fuzz_template}};
   return targets;
 }
 

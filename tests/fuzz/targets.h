@@ -12,4 +12,6 @@ using FuzzTarget = void (*)(ByteView);
 
 const std::map<std::string, FuzzTarget>& fuzz_targets();
 
+void fuzz_master(ByteView input);
+
 }  // namespace rtugate
