@@ -7,6 +7,7 @@
 
 #include "config/config.h"
 #include "server/session.h"
+#include "simulation/serial_master.h"
 #include "simulation/wire.h"
 
 namespace rtugate::simulation {
@@ -91,6 +92,8 @@ struct Client {
   std::optional<Question> again;
   /// If not 0, it does nothing but ask this device in calm stretches, until it gets a value.
   int watches = 0;
+  /// If set, it asks through this in place of the session.
+  std::unique_ptr<SerialMaster> master;
 };
 
 enum class Phase { faults, settling, calm, over };
@@ -134,6 +137,7 @@ class Episode {
       for (auto& [id, client] : clients_) {
         while (collect(client) || ask(client)) {
         }
+        if (client.master) next = std::min(next, client.master->next_event());
         if (may_ask(client)) next = std::min(next, client.next);
         if (!client.open.empty() && now_ - client.open.front().asked > 5min)
           throw Violation{"a request was never answered"};
@@ -184,6 +188,9 @@ class Episode {
                                 .depth = static_cast<std::size_t>(dice_.one_of({1, 1, kMostInFlight})),
                                 .rest = dice_.one_of({2, 20, 300}) * 1ms,
                                 .watches = watches});
+    if (watches != 0 || !dice_.percent(20)) return;
+    clients_.at(id).depth = 1;
+    clients_.at(id).master = std::make_unique<SerialMaster>(router_, id, access.priority, now_, dice_);
   }
 
   void reconnect() {
@@ -206,7 +213,7 @@ class Episode {
     return phase_ != Phase::over && client.open.size() < client.depth;
   }
 
-  Question random_question() {
+  Question random_question(bool may_broadcast) {
     Question question{.address = dice_.between(1, devices_)};
     const bool is_write = dice_.percent(20);
     const bool is_virtual = !config_->virtual_units.empty() && dice_.percent(40);
@@ -217,7 +224,7 @@ class Episode {
     if (!is_write && !is_virtual && dice_.percent(3)) range.first = dice_.one_of({kRefusedRegister, kIgnoredRegister});
     if (is_write && !is_virtual && dice_.percent(5)) range.first = kResetRegister;
     int unit = question.address == 1 && dice_.percent(30) ? kAlias : question.address;
-    if (is_write && dice_.percent(3)) unit = 0;
+    if (is_write && may_broadcast && dice_.percent(3)) unit = 0;
     Range asked = range;
     if (is_virtual) {
       unit = kVirtual;
@@ -230,7 +237,7 @@ class Episode {
 
   Question next_question(Client& client) {
     if (client.again) return *std::exchange(client.again, std::nullopt);
-    if (client.watches == 0) return random_question();
+    if (client.watches == 0) return random_question(!client.master);
     const Range range{Table::input, 0, 1};
     return {.adu = {0, Unit{low_byte(client.watches)}, read_request(range)}, .address = client.watches, .range = range};
   }
@@ -260,6 +267,10 @@ class Episode {
     client.next = now_ + dice_.up_to(rest_of(client));
     ++asked_in_phase_;
     ++totals_.requests;
+    if (client.master) {
+      client.master->ask(adu);
+      return true;
+    }
     Bytes bytes;
     append_adu(bytes, TcpFraming::modbus_tcp, adu);
     client.session.receive(bytes, now_);
@@ -271,7 +282,7 @@ class Episode {
       client.answers.feed(client.session.output());
       client.session.output_sent(client.session.output().size(), now_);
     }
-    const auto answer = client.answers.next();
+    const auto answer = client.master ? client.master->collect() : client.answers.next();
     if (!answer) return false;
     if (client.open.empty() || client.open.front().adu.transaction != answer->transaction ||
         client.open.front().adu.unit != answer->unit) {
