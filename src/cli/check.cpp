@@ -16,7 +16,7 @@ std::string line_summary(const LineConfig& line, const PollingLoad& load) {
   const std::string polling = load.share == 0 ? ""
                                               : fmt::format("; polling load {:.1f}%, {:.3g} frames a second",
                                                             100 * load.share, load.frames_a_second);
-  return fmt::format("line {}: {} at {}, {}{}\n", line.setup.name, line.port.path, to_string(line.setup.serial),
+  return fmt::format("line {}: {} at {}, {}{}\n", line.setup.name, line.port.path, settings_text(line.setup),
                      line.takes_the_rest ? "every unit that no other line claims"
                                          : fmt::format("units: {}", line.setup.devices.size()),
                      polling);

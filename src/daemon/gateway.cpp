@@ -91,7 +91,7 @@ std::shared_ptr<LineRunner> Gateway::runner_for(const LineConfig& line) {
   for (const auto& running : lines_) {
     if (running->setup() == line.setup && running->port_setup() == line.port) return running;
   }
-  log_info(fmt::format("line {}: {} at {}", line.setup.name, line.port.path, to_string(line.setup.serial)));
+  log_info(fmt::format("line {}: {} at {}", line.setup.name, line.port.path, settings_text(line.setup)));
   LineRunner::Hooks hooks;
   hooks.answers = [this](std::vector<Answer> answers) {
     loop_.post([this, answers = std::move(answers)]() mutable { router_.take(std::move(answers)); });

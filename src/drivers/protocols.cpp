@@ -29,8 +29,8 @@ int most_in_one_request(const Device& device, Table table, int protocols_registe
 
 const std::vector<Protocol>& protocols() {
   static const std::vector<Protocol> all = {
-      modbus_rtu_protocol(), modbus_ascii_protocol(),  taie_protocol(),
-      shimaden_protocol(),   conotec_float_protocol(), text_protocol(),
+      modbus_rtu_protocol(),    modbus_ascii_protocol(), taie_protocol(),       shimaden_protocol(),
+      conotec_float_protocol(), text_protocol(),         modbus_tcp_protocol(),
   };
   return all;
 }

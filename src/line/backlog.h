@@ -76,6 +76,7 @@ class Backlog {
   /// When silence will have shown that the frames are lost. Never, while the newest awaits any sign of life.
   Time ends_at() const;
   void expire(Time now);
+  void clear();
 
   /// When the device may be sent a try of `exchange`.
   Time ready_at(const ExchangeId& exchange, bool is_repeatable) const;
@@ -89,7 +90,6 @@ class Backlog {
  private:
   Match match(const Candidate& candidate, const ExchangeId* except) const;
   void note_reply(Time now, bool was_awaited);
-  void clear();
   bool is_slow() const;
   bool has_replied_since_newest() const { return frames_.empty() || last_reply_ > frames_.back().sent; }
 

@@ -81,6 +81,11 @@ struct PortWarning {
 struct LineStatus {
   bool port_open = false;
   std::string port_error;
+  /// The same in a word for programs.
+  std::string port_cause;
+  bool is_remote = false;
+  /// The last that a Modbus TCP device sent was something else.
+  bool wrong_framing = false;
   std::vector<PortWarning> warnings;
   bool jammed = false, unannounced_echo = false, missing_echo = false;
   std::size_t waiting = 0;

@@ -40,6 +40,14 @@ Diagnosis diagnose_talker(const Device& device, DeviceState state, const DeviceC
 }
 
 Diagnosis explain(Outcome failure, const Device& device, const DeviceCounters& counters) {
+  if (device.protocol == "modbus-tcp" && (failure == Outcome::silent || failure == Outcome::garbled)) {
+    return {
+        "no-reply",
+        fmt::format(
+            "It is connected, but nothing answers for address {}. Check that address; many devices want 0, 1 or 255. "
+            "Some need a \"connect_delay\". A serial server that passes raw bytes needs \"protocol: modbus-rtu\".",
+            number(device.address))};
+  }
   switch (failure) {
     case Outcome::late: {
       const double slowest = in_milliseconds(counters.slowest_late_reply);
@@ -69,6 +77,12 @@ Diagnosis explain(Outcome failure, const Device& device, const DeviceCounters& c
 
 }  // namespace
 
+Diagnosis wrong_framing_diagnosis() {
+  return {"wrong-framing",
+          "What the other end sends is not Modbus TCP. Check the port number. If it is a serial server that passes raw "
+          "bytes, set \"protocol: modbus-rtu\" and \"baud\" on the line."};
+}
+
 Diagnosis jam_diagnosis() {
   return {"jammed",
           "The line never falls silent, so nothing can be sent. Look for a device that streams, a second "
@@ -92,7 +106,9 @@ Diagnosis second_master_diagnosis() {
 }
 
 Diagnosis diagnose(const LineStatus& line, Time now) {
-  if (!line.port_open) return {"no-port", line.port_error.empty() ? "The port is not open yet." : line.port_error};
+  if (!line.port_open && !line.port_error.empty()) return {line.port_cause, line.port_error};
+  if (line.wrong_framing) return wrong_framing_diagnosis();
+  if (!line.port_open) return {"no-port", line.is_remote ? "It is not connected yet." : "The port is not open yet."};
   if (now < line.counters.last_other_master + kSecondMasterRemembered) return second_master_diagnosis();
   if (line.jammed) return jam_diagnosis();
   if (line.unannounced_echo) return unannounced_echo_diagnosis();
@@ -118,6 +134,8 @@ Diagnosis diagnose(const Device& device, DeviceState state, const DeviceCounters
 Diagnosis diagnose(const Device& device, const DeviceStatus& status, const LineStatus& line, Time now) {
   Diagnosis own = diagnose(device, status.state, status.counters);
   Diagnosis shared = diagnose(line, now);
+  if (line.is_remote && device.protocol != "modbus-tcp" && (own.cause == "no-reply" || own.cause == "garbled"))
+    own.text += " The serial server must have the same settings, and pass raw bytes: no Telnet, no Modbus TCP.";
   // An echo is dealt with, so it does not explain a device's silence.
   const bool line_explains = !shared.cause.empty() && (own.cause.empty() || shared.cause != "echo");
   return line_explains ? shared : own;

@@ -21,6 +21,7 @@ Diagnosis diagnose(const Device& device, DeviceState state, const DeviceCounters
 /// The same, unless a fault of the line explains them better.
 Diagnosis diagnose(const Device& device, const DeviceStatus& status, const LineStatus& line, Time now);
 
+Diagnosis wrong_framing_diagnosis();
 Diagnosis jam_diagnosis();
 Diagnosis unannounced_echo_diagnosis();
 Diagnosis missing_echo_diagnosis();

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "line/transactions.h"
+
 namespace rtugate {
 namespace {
 
@@ -44,7 +46,7 @@ bool Dispatcher::refuse_if_held_back(const JobPtr& job, Time now) {
 // read ends that doubt.
 void Dispatcher::clear_way_for_write(std::size_t station, Time now) {
   const Station& known = stations_[station];
-  if (known.known_read && known.own_read == nullptr && late_.of(station).holds_unrepeatable() && !stopping_)
+  if (known.known_read && known.own_read == nullptr && late_.doubts_writes(station) && !stopping_)
     start_own_read(*known.known_read, now)->retries = 0;
 }
 
@@ -73,7 +75,7 @@ Time Dispatcher::ready_at(const Job& job) const {
   const Time allowed = std::max(free, rationing_.ready_at(job));
   if (job.device == nullptr) return allowed;
   const bool follows_own_read = job.changes_state && !job.is_started() && stations_[job.station].own_read != nullptr &&
-                                late_.of(job.station).holds_unrepeatable();
+                                late_.doubts_writes(job.station);
   if (follows_own_read) return kNever;
   return std::max(allowed, late_.ready_at(job.station, job.exchange_id(), job.is_repeatable()));
 }
@@ -99,7 +101,8 @@ void Dispatcher::begin(const Arbiter::Choice& choice, Time now) {
 void Dispatcher::conclude(const Exchanger::Ending& ending, Duration cost, Time now) {
   using Kind = Exchanger::Ending::Kind;
   const JobPtr& job = ending.job;
-  const bool timed_out = ending.kind == Kind::unanswered && job->exchange().expect == Exchange::Expect::reply;
+  const bool timed_out =
+      ending.kind == Kind::unanswered && (job->exchange().expect == Exchange::Expect::reply || ending.passed_on);
   rationing_.exchange_ended(*job, !timed_out, cost, ending.deadline, now);
   if (timed_out) return on_timeout(ending, now);
   if (ending.kind == Kind::replied) return on_reply(ending, now);
@@ -133,10 +136,17 @@ void Dispatcher::on_timeout(const Exchanger::Ending& ending, Time now) {
   counters.record(ending.evidence);
   const bool showed_life = ending.evidence == Outcome::mismatched;
   if (showed_life) change_health(job->station, now, [](Health& health) { health.showed_life(); });
+  // Another gateway has done the retrying already.
+  if (ending.passed_on) return fail(job, false, *ending.passed_on, now);
   const bool may_repeat = (!job->exchange().changes_state || job->timing->retry_writes) && !stopping_ &&
                           !job->is_abandoned() && rationing_.may_retry(*job, now);
-  if (++job->failed_tries > job->retries || !may_repeat) return fail(job, showed_life, now);
+  if (++job->failed_tries > job->retries || !may_repeat) return fail(job, showed_life, Exception::no_reply, now);
   ++counters.retries;
+}
+
+void Dispatcher::interrupted(const JobPtr& job, Time now) {
+  if (!job->is_repeatable() || ++job->failed_tries > job->retries || stopping_ || job->is_abandoned())
+    queue_.refuse(job, Exception::no_reply, now);
 }
 
 void Dispatcher::go_on(const JobPtr& job, Time now) {
@@ -158,12 +168,13 @@ void Dispatcher::complete(const JobPtr& job, std::optional<Pdu> early, Time now)
   queue_.complete(job, std::move(early), now);
 }
 
-void Dispatcher::fail(const JobPtr& job, bool showed_life, Time now) {
+void Dispatcher::fail(const JobPtr& job, bool showed_life, Exception exception, Time now) {
   change_health(job->station, now, [&](Health& health) {
     health.failed(kind_of(job->request.pdu), job->timing->offline_after, showed_life);
   });
   rationing_.request_failed(*job, now);
-  queue_.refuse(job, Exception::no_reply, now);
+  // 0A would say that nothing of a write in several parts was made.
+  queue_.refuse(job, job->changes_state && job->next_exchange > 0 ? Exception::no_reply : exception, now);
   Station& station = stations_[job->station];
   if (station.known_read && station.health.ignores(kind_of(station.known_read->pdu), job->timing->offline_after))
     station.known_read.reset();
@@ -174,7 +185,7 @@ void Dispatcher::fail(const JobPtr& job, bool showed_life, Time now) {
 }
 
 void Dispatcher::heard_late_reply(const Heard& heard) {
-  if (!heard.late.station) return;
+  if (!heard.late.station || (late_.replies_name_request() && gateway_exception_in(heard.bytes))) return;
   Station& station = stations_[*heard.late.station];
   const Backlog::Credit& credit = heard.late.credit;
   if (credit.took) record_late_reply(station, *credit.took, heard.bytes.size());

@@ -27,6 +27,8 @@ class Dispatcher {
   void begin(const Arbiter::Choice& choice, Time now);
   /// `cost` is the line time that the exchange took.
   void conclude(const Exchanger::Ending& ending, Duration cost, Time now);
+  /// The connection ended under the job's exchange, which says nothing about the device.
+  void interrupted(const JobPtr& job, Time now);
   void heard_late_reply(const Heard& heard);
 
   Time next_probe() const { return stopping_ ? kNever : rationing_.next_probe(); }
@@ -47,7 +49,7 @@ class Dispatcher {
   void on_timeout(const Exchanger::Ending& ending, Time now);
   void go_on(const JobPtr& job, Time now);
   void complete(const JobPtr& job, std::optional<Pdu> early, Time now);
-  void fail(const JobPtr& job, bool showed_life, Time now);
+  void fail(const JobPtr& job, bool showed_life, Exception exception, Time now);
   void record_late_reply(Station& station, Duration took, std::size_t size);
   template <typename Change>
   void change_health(std::size_t station, Time now, const Change& change);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "line/transactions.h"
+
 namespace rtugate {
 namespace {
 
@@ -24,6 +26,7 @@ void Exchanger::port_opened(bool takes_wire_time, Bursts bursts) {
 }
 
 Duration Exchanger::unseen_traffic() const {
+  if (late_.replies_name_request()) return {};
   return unexplained_ + receiver_.unsorted_bytes() > kLongestGlitch ? longest_pause() : 0ms;
 }
 
@@ -61,6 +64,11 @@ void Exchanger::sent(Time last_bit) {
 void Exchanger::hear(ByteView bytes, Time now) {
   bursts_.heard(bytes.size());
   receiver_.hear(bytes, longest_pause(), now);
+  sort_heard();
+}
+
+void Exchanger::hear_frame(ByteView frame, bool is_current, Time now) {
+  receiver_.hear_frame(frame, is_current, now);
   sort_heard();
 }
 
@@ -125,9 +133,15 @@ void Exchanger::weigh(const Heard& heard) {
 void Exchanger::end_with_reply(const Heard& reply) {
   const Flight& flight = flight_.value();
   const Duration response_time = reply.at - flight.last_bit - flight.job->serial->wire_time(reply.bytes.size());
+  if (const auto exception = late_.replies_name_request() ? gateway_exception_in(reply.bytes) : std::nullopt) {
+    end(Ending::Kind::unanswered).passed_on = exception;
+    return;
+  }
   std::optional<Duration> took;
   if (late_.of(flight.job->station).is_clear()) {
     late_.answered_in_time(flight.job->station);
+  } else if (late_.replies_name_request()) {
+    late_.open(flight.job->station).clear();
   } else {
     // It may be the reply to an earlier try, with this try's own still to come.
     took = leave_outstanding().account(reply.bytes, reply.at, true).took;

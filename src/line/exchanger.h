@@ -30,6 +30,8 @@ class Exchanger {
     Bytes reply;
     /// For an unanswered one, what was heard instead.
     Outcome evidence = Outcome::silent;
+    /// For an unanswered one, what another gateway said of the device behind it.
+    std::optional<Exception> passed_on;
     /// For a reply, from the frame's last bit to the reply's first.
     Duration response_time{};
     /// For the reply to a retry, if it is known to be an earlier try's: how long that took, to its last byte.
@@ -54,6 +56,8 @@ class Exchanger {
   void begin(JobPtr job, Time now);
   void sent(Time last_bit);
   void hear(ByteView bytes, Time now);
+  /// A whole frame, from a transport that says whether it answers the latest request.
+  void hear_frame(ByteView frame, bool is_current, Time now);
   void advance(Time now);
   Time next_wake(Time now) const;
   /// The port is gone. The exchange on the wire ends unanswered.

@@ -7,6 +7,11 @@
 #include "drivers/text/text_driver.h"
 
 namespace rtugate {
+namespace {
+
+constexpr Duration kLongestGathering = 1ms;
+
+}  // namespace
 
 JobPtr JobQueue::make_job(Request request, Time now) {
   auto job = std::make_shared<Job>();
@@ -63,6 +68,10 @@ bool JobQueue::serve_from_cache(const JobPtr& job, Time now) {
 void JobQueue::add(const JobPtr& job) {
   next_expiry_ = std::min(next_expiry_, job->request.start_by);
   if (job->is_own()) stations_[job->station].own_read = job.get();
+  if (job->shareable && job->device != nullptr) {
+    Station::Gathering& gathering = stations_[job->station].gathering;
+    if (gathering.missing > 0 && gathering.read == job->request.pdu) --gathering.missing;
+  }
   arbiter_.add(job);
 }
 
@@ -85,6 +94,8 @@ void JobQueue::complete(const JobPtr& job, std::optional<Pdu> early, Time now) {
   for (std::size_t n = 1; !early && job->is_started() && n < request.gathered.size(); ++n)
     answer.more.push_back(job->plan.answer(n));
   if (job->is_started() && !job->changes_state) remember(*job, answer);
+  if (job->is_started() && job->shareable && setup_.is_modbus_tcp())
+    stations_[job->station].gathering = {request.pdu, job->waiters.size(), now + kLongestGathering};
   finish(job, answer, now);
 }
 

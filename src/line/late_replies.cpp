@@ -12,7 +12,8 @@ constexpr std::size_t kMostListenedFor = 16;
 
 }  // namespace
 
-LateReplies::LateReplies(const std::vector<std::string>& senders) {
+LateReplies::LateReplies(const std::vector<std::string>& senders, bool replies_name_request)
+    : replies_name_request_(replies_name_request) {
   std::map<std::string, std::size_t> groups;
   for (const std::string& sender : senders) {
     const auto [group, is_new] = groups.try_emplace(sender, groups.size());
@@ -41,6 +42,7 @@ Match LateReplies::recognise(const Candidate& candidate) const {
 }
 
 Match LateReplies::contest(const Candidate& candidate, std::size_t station, const ExchangeId& exchange) const {
+  if (replies_name_request_) return {};
   Match rival = of(station).contest(candidate, exchange);
   if (!entries_[station].is_anonymous) return rival;
   for (auto other = open_.begin(); other != open_.end() && rival.kind == Match::Kind::none; ++other) {
@@ -91,6 +93,7 @@ void LateReplies::expire(Time now) {
 }
 
 Time LateReplies::ready_at(std::size_t station, const ExchangeId& exchange, bool is_repeatable) const {
+  if (replies_name_request_) return kLongAgo;
   Time ready = of(station).ready_at(exchange, is_repeatable);
   if (!has_lookalikes(station)) return ready;
   for (const std::size_t other : groups_[entries_[station].group]) {
@@ -100,6 +103,7 @@ Time LateReplies::ready_at(std::size_t station, const ExchangeId& exchange, bool
 }
 
 Time LateReplies::settles_at() const {
+  if (replies_name_request_) return kLongAgo;
   Time latest = kLongAgo;
   for (const std::size_t station : open_) latest = std::max(latest, of(station).settles_at());
   return latest;

@@ -19,11 +19,19 @@ class LateReplies {
   };
 
   /// For each station, how its replies name their sender. Empty if they do not.
-  explicit LateReplies(const std::vector<std::string>& senders);
+  /// With `replies_name_request`, a late reply cannot be taken for another, and is looked for only to explain a
+  /// timeout.
+  explicit LateReplies(const std::vector<std::string>& senders, bool replies_name_request = false);
+
+  bool replies_name_request() const { return replies_name_request_; }
+  /// Whether the confirmation of a write to that station could be an earlier one's.
+  bool doubts_writes(std::size_t station) const { return !replies_name_request_ && of(station).holds_unrepeatable(); }
 
   const Backlog& of(std::size_t station) const { return entries_[station].backlog; }
   /// Whether other devices must wait while this one has a frame outstanding.
-  bool has_lookalikes(std::size_t station) const { return groups_[entries_[station].group].size() > 1; }
+  bool has_lookalikes(std::size_t station) const {
+    return !replies_name_request_ && groups_[entries_[station].group].size() > 1;
+  }
   /// For changing a backlog.
   Backlog& open(std::size_t station);
   void answered_in_time(std::size_t station) { entries_[station].backlog.answered_in_time(); }
@@ -51,6 +59,7 @@ class LateReplies {
 
   std::optional<std::size_t> sender_of(ByteView reply, Time now, std::optional<std::size_t> awaited_from);
 
+  bool replies_name_request_;
   std::vector<Entry> entries_;
   std::vector<std::vector<std::size_t>> groups_;
   /// The stations whose backlogs may not be clear, the latest last.

@@ -7,6 +7,7 @@
 namespace rtugate {
 
 Line::Line(LineSetup setup, TrafficSink sink) : setup_(std::move(setup)), reporter_(setup_, std::move(sink)) {
+  if (setup_.is_modbus_tcp()) transactions_.emplace();
   Stream* stream = setup_.devices.empty() ? nullptr : stations_.driver(0).stream();
   if (stream == nullptr) return;
   talker_.emplace(setup_.devices[0], *stream, stations_[0].counters);
@@ -26,6 +27,7 @@ void Line::submit(Request request, Time now) {
 }
 
 void Line::port_opened(Time now, bool takes_wire_time, Bursts bursts) {
+  is_open_ = true;
   reporter_.port_opened(now);
   exchanger_.port_opened(takes_wire_time, bursts);
   // Nothing is known of what was on the wire a moment ago.
@@ -33,13 +35,27 @@ void Line::port_opened(Time now, bool takes_wire_time, Bursts bursts) {
   late_.disturbed(now);
 }
 
-void Line::port_lost(const std::string& reason, Time now) {
-  reporter_.port_lost(reason, now);
-  exchanger_.abort(now);
+void Line::port_lost(const std::string& reason, Time now, const std::string& cause) {
+  reporter_.port_lost(reason, cause, now);
+  drop_port(now);
   if (const auto ending = exchanger_.take_ending()) end_turn(*ending, now);
   stations_.invalidate_all(now);
-  if (talker_) talker_->forget();
   queue_.refuse_all(Exception::no_path, nullptr, now);
+}
+
+void Line::port_closed(Time now) {
+  drop_port(now);
+  const auto ending = exchanger_.take_ending();
+  if (!ending) return;
+  end_turn(*ending, now);
+  dispatcher_.interrupted(ending->job, now);
+}
+
+void Line::drop_port(Time now) {
+  is_open_ = false;
+  exchanger_.abort(now);
+  if (talker_) talker_->forget();
+  if (transactions_) transactions_->reset();
 }
 
 void Line::stop(Time now) {
@@ -49,7 +65,16 @@ void Line::stop(Time now) {
 
 void Line::hear(ByteView bytes, Time now) {
   silence_.busy_until(now);
-  exchanger_.hear(bytes, now);
+  if (transactions_) {
+    transactions_->feed(bytes);
+    while (const auto reply = transactions_->next()) {
+      reporter_.set_wrong_framing(false);
+      exchanger_.hear_frame(reply->frame, reply->is_current, now);
+    }
+    if (transactions_->is_broken()) reporter_.set_wrong_framing(true);
+  } else {
+    exchanger_.hear(bytes, now);
+  }
   follow_up(now);
 }
 
@@ -89,7 +114,7 @@ std::optional<Transmission> Line::advance(Time now) {
   exchanger_.advance(now);
   follow_up(now);
   queue_.expire(now);
-  if (is_exchanging() || !is_open()) return std::nullopt;
+  if (is_exchanging() || !is_open_) return std::nullopt;
   if (!exchanger_.has_unsorted_bytes()) late_.expire(now);
   auto transmission = next_transmission(now);
   dispatcher_.note_idleness(now);
@@ -107,7 +132,8 @@ std::optional<Transmission> Line::next_transmission(Time now) {
       silence_.unblocked();
       dispatcher_.begin(choice, now);
       exchanger_.begin(choice.job, now);
-      return Transmission{job.exchange().frame, *job.serial};
+      return Transmission{transactions_ ? transactions_->wrap(job.exchange().frame) : job.exchange().frame,
+                          *job.serial};
     }
     silence_.blocked(exchanger_.is_late_reply_under_way(), exchanger_.longest_pause(), now);
     if (now < silence_.jammed_at(job)) return std::nullopt;
@@ -133,7 +159,7 @@ void Line::sent(Time last_bit) {
 
 Time Line::next_wake(Time now) const {
   Time wake = std::min({exchanger_.next_wake(now), queue_.next_expiry(), talker_ ? talker_->next_change() : kNever});
-  if (is_exchanging() || !is_open()) return wake;
+  if (is_exchanging() || !is_open_) return wake;
   wake = std::min(wake, dispatcher_.next_probe());
   const Arbiter::Choice choice = dispatcher_.choose(now);
   if (!choice.job) return std::min(wake, choice.retry_at);

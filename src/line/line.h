@@ -8,6 +8,7 @@
 #include "line/dispatcher.h"
 #include "line/silence.h"
 #include "line/talker.h"
+#include "line/transactions.h"
 
 namespace rtugate {
 
@@ -16,7 +17,7 @@ struct Transmission {
   SerialSettings serial;
 };
 
-/// All the logic of one serial line. It is told what happens and when, and says what to send; it reads no clock
+/// All the logic of one line. It is told what happens and when, and says what to send; it reads no clock
 /// and touches no port. It only joins its parts, which docs/architecture.md lists.
 class Line {
  public:
@@ -33,7 +34,13 @@ class Line {
 
   /// `takes_wire_time` is false for a pseudo-terminal, where a reply can come sooner than a wire would allow.
   void port_opened(Time now, bool takes_wire_time, Bursts bursts = Bursts{});
-  void port_lost(const std::string& reason, Time now);
+  /// `cause` is the reason in a word for programs.
+  void port_lost(const std::string& reason, Time now, const std::string& cause = "no-port");
+  /// A connection has ended and will be made again. Requests wait for that, and a read on the wire may be retried.
+  void port_closed(Time now);
+  /// What has come cannot be followed any further, so the connection must be dropped.
+  bool has_lost_framing() const { return transactions_ && transactions_->is_broken(); }
+  bool has_work() const { return queue_.arbiter().size() > 0; }
 
   /// `now` is no earlier than the last of these bytes came.
   void hear(ByteView bytes, Time now);
@@ -63,8 +70,8 @@ class Line {
   void visit_streamed_points(const PointVisitor& visitor) const;
 
  private:
-  bool is_open() const { return reporter_.status().port_open; }
   void on_heard(const Heard& heard, const Job* job);
+  void drop_port(Time now);
   void follow_up(Time now);
   Duration end_turn(const Exchanger::Ending& ending, Time now);
   std::optional<Transmission> next_transmission(Time now);
@@ -73,12 +80,14 @@ class Line {
   LineSetup setup_;
   Reporter reporter_;
   Stations stations_{setup_.devices};
-  LateReplies late_{stations_.senders()};
+  LateReplies late_{stations_.senders(), setup_.is_modbus_tcp()};
   JobQueue queue_{setup_, stations_, reporter_.counters()};
   Dispatcher dispatcher_{setup_, stations_, queue_, late_, reporter_};
   Exchanger exchanger_{setup_, late_, [this](const Heard& heard, const Job* job) { on_heard(heard, job); }};
   Silence silence_{setup_};
   std::optional<Talker> talker_;
+  std::optional<Transactions> transactions_;
+  bool is_open_ = false;
 };
 
 }  // namespace rtugate

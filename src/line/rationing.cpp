@@ -150,7 +150,7 @@ void Rationing::exchange_ended(const Job& job, bool was_answered, Duration cost,
   if (job.allowance == Allowance::savings) budget_.spend_savings(cost);
   if (job.allowance == Allowance::short_probe) budget_.spend_on_probe(cost, now);
   if (job.allowance == Allowance::thorough_probe) budget_.spend_on_thorough_probe(cost);
-  if (job.short_wait && deadline > std::max(now, risk_.until))
+  if (job.short_wait && !late_.replies_name_request() && deadline > std::max(now, risk_.until))
     risk_ = {risk_.until > now ? kBroadcast : job.station, now, deadline};
   if (job.changes_state || job.request.always_send) unanswered_ = {now, job.request.client, cost};
 }

@@ -9,12 +9,14 @@
 namespace rtugate {
 
 void Reporter::port_opened(Time now) {
-  if (is_port_missing()) notices_.add(Notice::Level::info, "the port is open again", now);
+  if (is_port_missing())
+    notices_.add(Notice::Level::info, setup_.is_remote ? "connected again" : "the port is open again", now);
   status_.port_open = true;
   status_.port_error.clear();
 }
 
-void Reporter::port_lost(const std::string& reason, Time now) {
+void Reporter::port_lost(const std::string& reason, const std::string& cause, Time now) {
+  status_.port_cause = cause;
   if (reason != status_.port_error) notices_.add(Notice::Level::error, reason, now);
   if (status_.port_open) ++counters().port_losses;
   status_.port_error = reason;

@@ -14,10 +14,13 @@ namespace rtugate {
 /// Tells what happens on a line: to the counters, the log and whoever watches the traffic.
 class Reporter {
  public:
-  Reporter(const LineSetup& setup, TrafficSink sink) : setup_(setup), sink_(std::move(sink)) {}
+  Reporter(const LineSetup& setup, TrafficSink sink) : setup_(setup), sink_(std::move(sink)) {
+    status_.is_remote = setup.is_remote;
+  }
 
   void port_opened(Time now);
-  void port_lost(const std::string& reason, Time now);
+  void port_lost(const std::string& reason, const std::string& cause, Time now);
+  void set_wrong_framing(bool is_wrong) { status_.wrong_framing = is_wrong; }
   void jammed(Time now);
   void frame_sent(const Job& job, Time began, Duration gap, Time last_bit);
   /// `device` is whom it concerns, and `job` the one on the wire. Either may be null.

@@ -18,8 +18,17 @@ struct LineSetup {
   bool broadcast = false;
   Duration broadcast_delay = 100ms;
   std::vector<Device> devices;
+  /// It is reached over TCP.
+  bool is_remote = false;
+
+  bool is_modbus_tcp() const { return protocol == "modbus-tcp"; }
 
   bool operator==(const LineSetup&) const = default;
 };
+
+/// Such as `9600 8N1`.
+inline std::string settings_text(const LineSetup& line) {
+  return line.is_modbus_tcp() ? "Modbus TCP" : to_string(line.serial);
+}
 
 }  // namespace rtugate

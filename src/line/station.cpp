@@ -35,7 +35,9 @@ Time Stations::ready_at(const Job& job) const {
   const Station& station = stations_[job.station];
   if (is_held(station)) return kNever;
   if (job.changes_state && station.writer != nullptr && station.writer != &job) return kNever;
-  return station.next_frame;
+  const Station::Gathering& gathering = station.gathering;
+  const bool gathers = gathering.missing > 0 && !job.is_started() && job.shareable && job.request.pdu == gathering.read;
+  return std::max(station.next_frame, gathers ? gathering.until : kLongAgo);
 }
 
 void Stations::invalidate(const Job& job, Time now) {

@@ -25,6 +25,13 @@ struct Station {
   bool needed_retry = false;
   /// A read that it has answered, and that the line may repeat to end a doubt about a write.
   std::optional<Request> known_read;
+  /// A device on the network answers before the clients that shared a read have asked again, and they would drift
+  /// apart. So the same read waits a moment for them.
+  struct Gathering {
+    Pdu read;
+    std::size_t missing = 0;
+    Time until = kLongAgo;
+  } gathering;
   /// A write and its reading back must not be mixed with another client's write.
   Job* writer = nullptr;
   /// It is between two parts of one value, which nobody else may see or change meanwhile.

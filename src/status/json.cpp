@@ -81,7 +81,7 @@ Json line_json(const Snapshot& snapshot, std::size_t index) {
   for (const PortWarning& warning : status.warnings) warnings.push_back(diagnosis_json({warning.cause, warning.text}));
   return {{"name", line.setup.name},
           {"port", line.port.path},
-          {"settings", to_string(line.setup.serial)},
+          {"settings", settings_text(line.setup)},
           {"open", status.port_open},
           {"diagnosis", diagnosis_json(diagnose(status, snapshot.now))},
           {"warnings", warnings},

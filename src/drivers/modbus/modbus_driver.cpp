@@ -108,6 +108,13 @@ Protocol modbus_rtu_protocol() {
           .make = make<PassThrough<rtu_exchange>>};
 }
 
+Protocol modbus_tcp_protocol() {
+  Protocol protocol = modbus_rtu_protocol();
+  protocol.name = "modbus-tcp";
+  protocol.timing = {.frame_gap = Span{}};
+  return protocol;
+}
+
 Protocol modbus_ascii_protocol() {
   return {.name = "modbus-ascii",
           .family = "ascii",
