@@ -11,19 +11,29 @@ namespace rtugate {
 namespace {
 
 constexpr Duration kStreamMaxAge = 1s;
+// Modbus TCP has no wire time to speak of.
+constexpr SerialSettings kNetworkSpeed{12'000'000};
+// Longer than TCP takes to repeat a lost segment.
+constexpr Duration kRemoteByteTimeout = 300ms;
 
 void settle_timing(Device& device, const TimingKeys& own, const DeviceDefaults& defaults) {
-  const TimingKeys weaker = defaults.timing.over(find_protocol(device.protocol)->timing);
+  const bool is_tcp = device.protocol == "modbus-tcp";
+  if (is_tcp) device.serial = kNetworkSpeed;
+  TimingKeys weaker = defaults.timing.over(find_protocol(device.protocol)->timing);
+  if (defaults.is_remote) weaker = weaker.over({.byte_timeout = Span{kRemoteByteTimeout}});
   device.timing = resolve(own.over(device.profile ? device.profile->timing.over(weaker) : weaker), device.serial);
   if (device.is_talker() && device.timing.max_age == 0ms) device.timing.max_age = kStreamMaxAge;
   // A line's keys are for those of its devices that they can apply to.
   if (!find_protocol(device.protocol)->has_modbus_frames()) device.timing.reply_address = ReplyAddress::same;
-  if (!find_protocol(device.protocol)->has_rtu_frames()) device.timing.crc_order = CrcOrder::low_first;
+  if (is_tcp || !find_protocol(device.protocol)->has_rtu_frames()) device.timing.crc_order = CrcOrder::low_first;
 }
 
 void forbid_idle_keys(Section& keys, const Device& device) {
   const Protocol& protocol = *find_protocol(device.protocol);
   const std::string reason = fmt::format("does not apply to protocol \"{}\"", protocol.name);
+  if (protocol.name == "modbus-tcp") {
+    for (const char* key : {"baud", "format", "crc_order"}) keys[key].forbid(reason);
+  }
   if (!protocol.has_rtu_frames()) keys["crc_order"].forbid(reason);
   if (!protocol.has_modbus_frames()) {
     for (const char* key : {"reply_address", "max_bits"}) keys[key].forbid(reason);
@@ -44,7 +54,10 @@ bool settle_profile(Section& keys, Device& device, ProfileLibrary& library) {
     loaded = library.load(std::string{trimmed(name)}, keys["profile"], options);
     if (!loaded.profile) return false;
     device.profile = loaded.profile;
-    if (!protocol && !loaded.profile->protocol.empty()) device.protocol = loaded.profile->protocol;
+    // A profile of Modbus registers holds for a device of any framing.
+    const std::string& own = loaded.profile->protocol;
+    const bool stays_tcp = device.protocol == "modbus-tcp" && !own.empty() && find_protocol(own)->is_modbus;
+    if (!protocol && !own.empty() && !stays_tcp) device.protocol = own;
   }
   if ((device.protocol == "text") != (device.profile && device.profile->protocol == "text")) {
     keys["protocol"].error(device.protocol == "text"
@@ -115,7 +128,7 @@ void check_option_names(const std::vector<Value>& given, const Device& device, c
 }
 
 void check_address(const Value& where, const Device& device) {
-  if (device.address == Address{0} && find_protocol(device.protocol)->is_modbus) {
+  if (device.address == Address{0} && find_protocol(device.protocol)->is_modbus && device.protocol != "modbus-tcp") {
     where.warn("address 0 is the broadcast address, which most devices obey and none answers; set \"address\"");
   }
   if (!device.profile || !is_addressed(device)) return;

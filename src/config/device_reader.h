@@ -11,6 +11,7 @@ struct DeviceDefaults {
   SerialSettings serial;
   std::string protocol;
   TimingKeys timing;
+  bool is_remote = false;
 };
 
 /// `baud` and `format`.

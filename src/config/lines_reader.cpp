@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "config/device_reader.h"
+#include "config/host_reader.h"
 #include "config/polling_reader.h"
 #include "config/port_reader.h"
 #include "drivers/protocols.h"
@@ -49,12 +50,14 @@ class LineReader {
 
   LineConfig read() {
     LineSetup& setup = line_.setup;
-    line_.port = read_port(keys_, config_);
+    setup.is_remote = static_cast<bool>(keys_["host"]);
+    line_.port = setup.is_remote ? read_host(keys_, config_) : read_port(keys_, config_);
+    if (setup.is_remote) setup.protocol = "modbus-tcp";
     setup.name = read_line_name(keys_, line_, config_);
     keys_.rename(fmt::format("line \"{}\"", setup.name));
-    keys_.require("baud", "\"baud: 9600\", or whatever its devices use");
+    if (!setup.is_remote) keys_.require("baud", "\"baud: 9600\", or whatever its devices use");
     defaults_ = {read_serial(keys_, {}), read_protocol(keys_["protocol"], protocol_names()).value_or(setup.protocol),
-                 read_timing(keys_)};
+                 read_timing(keys_), setup.is_remote};
     if (defaults_.protocol == "text") {
       keys_["protocol"].reject("a text instrument needs a profile, so list it under \"devices\"");
       defaults_.protocol = setup.protocol;
@@ -66,13 +69,25 @@ class LineReader {
     read_broadcast();
     read_units();
     for (const Value& entry : keys_["devices"].list()) add_device(entry);
-    if (setup.broadcast) check_broadcast();
+    if (setup.is_remote) {
+      settle_host_line(keys_, line_);
+    } else {
+      forbid_network_keys();
+    }
+    if (setup.broadcast && !setup.is_modbus_tcp()) check_broadcast();
     note_neighbours(setup.devices);
     check_software_parity();
     return std::move(line_);
   }
 
  private:
+  void forbid_network_keys() {
+    for (const char* key : {"connect_delay", "close_when_idle"}) keys_[key].forbid("needs \"host\"");
+    const std::vector<Device>& devices = line_.setup.devices;
+    if (std::any_of(devices.begin(), devices.end(), [](const Device& each) { return each.protocol == "modbus-tcp"; }))
+      keys_["protocol"].error(R"(protocol "modbus-tcp" needs "host" in place of "port")");
+  }
+
   void check_software_parity() {
     const LineSetup& setup = line_.setup;
     const auto can_use_it = [](const Device& device) { return parity_fits_in_byte(device.serial.format); };

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "base/text.h"
+#include "line/diagnosis.h"
 
 namespace rtugate {
 namespace {
@@ -65,7 +66,10 @@ std::vector<Answer> LineRunner::cancel(ClientId client) {
 
 // On a busy line the thread will wake soon enough by itself, and waking it costs more than the request did.
 void LineRunner::wake_if_needed(Time now) {
-  if (sleeps_until_ == kLongAgo || line_.next_wake(now) >= sleeps_until_) return;
+  if (line_.has_work()) last_work_ = now;
+  const bool must_reopen = is_resting_ && line_.has_work();
+  if (must_reopen) is_resting_ = false;
+  if (!must_reopen && (sleeps_until_ == kLongAgo || line_.next_wake(now) >= sleeps_until_)) return;
   sleeps_until_ = kLongAgo;
   wakeup_.signal();
 }
@@ -114,13 +118,15 @@ bool LineRunner::turn() {
 
   std::unique_lock lock{mutex_};
   sleeps_until_ = kLongAgo;
+  if (line_.has_work()) last_work_ = now;
   if (const auto transmission = line_.advance(now)) {
     lock.unlock();
     transmit(*transmission);
     lock.lock();
   }
-  const bool tries_again = !transport_->is_open() && may_open && !stopping_;
-  Time wake = std::min(line_.next_wake(now), tries_again ? transport_->next_attempt() : kNever);
+  const Time idle_at = close_if_idle(now);
+  const bool tries_again = !transport_->is_open() && may_open && !stopping_ && !is_resting_;
+  Time wake = std::min({line_.next_wake(now), idle_at, tries_again ? transport_->next_attempt() : kNever});
   const bool is_in_gap = transport_->is_open() && !line_.is_exchanging();
   bool done = false;
   if (stopping_ && !line_.is_exchanging()) {
@@ -131,7 +137,8 @@ bool LineRunner::turn() {
   hand_over(lock);
   if (done) return false;
 
-  const Transport::Watched own = transport_->watched();
+  const Transport::Watched own =
+      transport_->is_open() || tries_again ? transport_->watched() : Transport::Watched{{{-1, 0, 0}, {-1, 0, 0}}};
   std::array<pollfd, 3> watched{{{wakeup_.descriptor(), POLLIN, 0}, own[0], own[1]}};
   if (is_in_gap) {
     before_sending_.wait_until(watched, wake);
@@ -143,6 +150,18 @@ bool LineRunner::turn() {
   return true;
 }
 
+// Returns when to look again.
+Time LineRunner::close_if_idle(Time now) {
+  if (!port_setup_.host || !port_setup_.host->close_when_idle || !transport_->is_open() || line_.has_work())
+    return kNever;
+  const Time idle_at = last_work_ + *port_setup_.host->close_when_idle;
+  if (now < idle_at) return idle_at;
+  transport_->close();
+  line_.port_closed(now);
+  is_resting_ = true;
+  return kNever;
+}
+
 void LineRunner::hand_over(std::unique_lock<std::mutex>& lock) {
   std::vector<Answer> answers = line_.take_answers();
   const std::vector<Notice> notices = line_.take_notices();
@@ -152,11 +171,12 @@ void LineRunner::hand_over(std::unique_lock<std::mutex>& lock) {
 }
 
 void LineRunner::try_to_open() {
-  if (const std::scoped_lock lock{mutex_}; stopping_) return;
+  if (const std::scoped_lock lock{mutex_}; stopping_ || is_resting_) return;
   const auto failure = transport_->open();
   if (transport_->is_open()) show_warnings(transport_->warnings());
   const std::scoped_lock lock{mutex_};
-  if (failure) line_.port_lost(failure->message, Clock::now());
+  last_work_ = Clock::now();
+  if (failure) line_.port_lost(failure->message, Clock::now(), transport_->cause());
   if (transport_->is_open()) line_.port_opened(Clock::now(), transport_->takes_wire_time(), transport_->bursts());
 }
 
@@ -173,7 +193,14 @@ void LineRunner::listen() {
   if (!bytes) return lose_port(bytes.failure());
   if (bytes->empty()) return;
   const std::scoped_lock lock{mutex_};
-  line_.hear(*bytes, Clock::now());
+  const Time now = Clock::now();
+  if (line_.has_work()) last_work_ = now;
+  line_.hear(*bytes, now);
+  if (!line_.has_lost_framing()) return;
+  transport_->distrust();
+  transport_->close();
+  const Diagnosis diagnosis = wrong_framing_diagnosis();
+  line_.port_lost(diagnosis.text, now, diagnosis.cause);
 }
 
 void LineRunner::transmit(const Transmission& transmission) {
@@ -187,7 +214,8 @@ void LineRunner::lose_port(const Failure& failure) {
   const auto warning = transport_->close();
   const std::scoped_lock lock{mutex_};
   if (warning) std::tie(loss_warning_, lost_at_) = std::pair{*warning, Clock::now()};
-  line_.port_lost(failure.message, Clock::now());
+  if (transport_->reopens_at_once()) return line_.port_closed(Clock::now());
+  line_.port_lost(failure.message, Clock::now(), transport_->cause());
 }
 
 }  // namespace rtugate

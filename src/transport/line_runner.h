@@ -54,6 +54,7 @@ class LineRunner : public LineLink {
   void show_warnings(std::vector<PortWarning> warnings);
   void listen();
   void transmit(const Transmission& transmission);
+  Time close_if_idle(Time now);
   void lose_port(const Failure& failure);
   void hand_over(std::unique_lock<std::mutex>& lock);
   void wake_if_needed(Time now);
@@ -69,6 +70,9 @@ class LineRunner : public LineLink {
   std::vector<PortWarning> warnings_;
   PortWarning loss_warning_;
   Time lost_at_ = kLongAgo;
+  /// Closed by `close_when_idle`, until there is work again.
+  bool is_resting_ = false;
+  Time last_work_ = kLongAgo;
   bool stopping_ = false;
   bool settle_ = false;
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "base/result.h"
@@ -31,6 +32,13 @@ class Transport {
   virtual std::optional<Failure> open() = 0;
   /// Call after any failure of the methods below. May return a warning that outlasts it.
   virtual std::optional<PortWarning> close() = 0;
+
+  /// The latest failure in a word for programs.
+  virtual std::string cause() const { return "no-port"; }
+  /// After `close`: it was working, so it opens again at once and requests may as well wait.
+  virtual bool reopens_at_once() const { return false; }
+  /// Call before `close` if the other end misbehaves, so that it is given a rest.
+  virtual void distrust() {}
 
   virtual Watched watched() const = 0;
   /// Takes what the sleep found.

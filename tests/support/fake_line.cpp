@@ -3,7 +3,9 @@
 namespace rtugate {
 
 FakeLine::FakeLine(const std::string& keys, bool is_real_port)
-    : line_(config_from("lines: [{port: /dev/fake, " + keys + "}]").lines[0].setup),
+    : line_(config_from((keys.starts_with("host:") ? "lines: [{" : "lines: [{port: /dev/fake, ") + keys + "}]")
+                .lines[0]
+                .setup),
       last_{.serial = line_.setup().serial} {
   line_.port_opened(now_, is_real_port);
 }

@@ -40,7 +40,7 @@ class FakeLine {
     bool is_answered() const { return line->answers_.contains(ticket); }
   };
 
-  /// `keys` are those of a line in the configuration, but for `port`.
+  /// `keys` are those of a line in the configuration, but for `port`. They may begin with `host`.
   explicit FakeLine(const std::string& keys, bool is_real_port = false);
 
   Asked ask(Unit unit, const Pdu& pdu, const Asking& how);
