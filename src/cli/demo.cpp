@@ -16,11 +16,10 @@ namespace rtugate {
 namespace {
 
 // Asks as any client would, so what it prints has been through the whole gateway.
-void greet(const Endpoint& gateway, const Endpoint& page, const std::string& config_path) {
+void greet(const Endpoint& gateway, const Endpoint& page, const std::string& config_path, const std::string& guide) {
   auto client = ModbusClient::connect(gateway, 5s);
   const auto load = client ? client->read(Unit{10}, {Table::input, 3, 1}) : client.failure();
-  fmt::print("rtugate is listening on {}, in front of simulated lines.\n\n{}\n", to_string(gateway),
-             simulator::Plant::guide());
+  fmt::print("rtugate is listening on {}, in front of simulated lines.\n\n{}\n", to_string(gateway), guide);
   fmt::print(
       "The scale reads {}. To watch it, run this in another terminal:\n\n    mbpoll -a 10 -t 3 -0 -r 3 -p {} {}\n\n",
       load ? fmt::format("{:.2f}", static_cast<std::int16_t>(load->front()) / 100.0) : "nothing: " + load.error(),
@@ -41,7 +40,7 @@ std::string demo_configuration(const std::string& lines, const DemoOptions& opti
 Exit demo_command(const DemoOptions& options) {
   start_logging(true);
   const TemporaryFolder folder;
-  const simulator::Plant plant{folder.path()};
+  const simulator::Plant plant{folder.path(), true};
   const Source source{folder.path() + "/rtugate.yaml", demo_configuration(plant.configuration(), options)};
   std::ofstream{source.name} << source.bytes;
   Problems problems;
@@ -53,7 +52,7 @@ Exit demo_command(const DemoOptions& options) {
   Gateway gateway{loop};
   loop.on_signals({SIGINT, SIGTERM, SIGHUP}, [&](int) { gateway.stop([&] { loop.stop(); }); });
   if (const auto failure = gateway.apply(std::move(*config))) return report(Exit::failure, failure->message);
-  const std::jthread greeting{greet, endpoint, page, source.name};
+  const std::jthread greeting{greet, endpoint, page, source.name, plant.guide()};
   loop.run();
   return Exit::success;
 }

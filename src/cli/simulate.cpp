@@ -41,12 +41,12 @@ Exit simulate_command(const std::string& chosen_folder) {
     return report(Exit::failure, "another simulator is using " + *folder + "; name another with --folder");
   EventLoop loop;
   loop.on_signals({SIGINT, SIGTERM, SIGHUP}, [&](int) { loop.stop(); });
-  const simulator::Plant plant{*folder};
+  const simulator::Plant plant{*folder, false};
   const std::string path = *folder + "/rtugate.yaml";
   const bool keeps_file = std::filesystem::exists(path);
   if (!keeps_file && !(std::ofstream{path} << demo_configuration(plant.configuration(), {}) << std::flush))
     return report(Exit::failure, "cannot write " + path);
-  fmt::print("Simulated lines:\n    {}\n\n{}\n", joined(plant.ports(), "\n    "), simulator::Plant::guide());
+  fmt::print("Simulated lines:\n    {}\n\n{}\n", joined(plant.ports(), "\n    "), plant.guide());
   fmt::print("{} To put the gateway in front of them:\n\n    {} run --config {}\n\nCtrl-C ends the simulator.\n",
              keeps_file ? "The configuration that was there is kept."
                         : "A configuration for them is written, and yours to edit.",

@@ -74,7 +74,7 @@ constexpr const char* kPlantGuide = R"(unit  name     what it is                
 
 }  // namespace
 
-Plant::Plant(const std::string& folder) : configuration_(kPlantConfiguration) {
+Plant::Plant(const std::string& folder, bool has_tcp_device) : configuration_(kPlantConfiguration) {
   std::string quoted = folder;
   replace_all(quoted, "'", "''");
   replace_all(configuration_, "@", quoted);
@@ -92,9 +92,19 @@ Plant::Plant(const std::string& folder) : configuration_(kPlantConfiguration) {
                       Wiring{.serial = {19200, {8, Parity::even, 1}}, .talker = f331_stream({.id = 1}, 1, 19200)});
   lines_.emplace_back(folder + "/filler",
                       Wiring{.serial = {38400, {8, Parity::even, 1}}, .talker = f331_stream({}, 2, 38400)});
+  if (!has_tcp_device) return;
+  inverter_.emplace(over_modbus_tcp(serve(plain_registers(4000))));
+  replace_all(configuration_, "diagnostics_unit:",
+              "  - name: roof\n    host: " + inverter_->host() +
+                  "\n    devices:\n      - {unit: 30, name: inverter, address: 1}\ndiagnostics_unit:");
 }
 
-std::string Plant::guide() { return kPlantGuide; }
+std::string Plant::guide() const {
+  std::string guide = kPlantGuide;
+  if (inverter_)
+    guide.insert(guide.find(" 100  plant"), "  30  inverter Modbus TCP device          as for the meter\n");
+  return guide;
+}
 
 Strings Plant::ports() const {
   Strings paths;
