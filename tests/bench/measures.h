@@ -19,6 +19,7 @@ struct Measure {
 
 std::vector<Measure> line_measures();
 std::vector<Measure> trouble_measures();
+std::vector<Measure> host_measures();
 std::vector<Measure> scale_measures();
 std::vector<Measure> memory_measures();
 std::vector<Measure> master_measures();

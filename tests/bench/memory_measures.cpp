@@ -1,11 +1,8 @@
 #include <fmt/core.h>
-#include <modbus.h>
-#include <poll.h>
-#include <sys/wait.h>
 
-#include <csignal>
 #include <thread>
 
+#include "bench/libmodbus_server.h"
 #include "bench/measures.h"
 
 namespace rtugate::bench {
@@ -25,26 +22,6 @@ std::string busy_virtual_unit(Cabinet& cabinet) {
     yaml +=
         fmt::format("      - {{at: {}, unit: {}, address: 0, count: 10, poll: 1ms, max_age: 1s}}\n", 10 * unit, unit);
   return yaml;
-}
-
-// What libmodbus's manual suggests for several clients: one thread that waits on all sockets.
-[[noreturn]] void serve_with_libmodbus(int port) {
-  modbus_t* context = modbus_new_tcp("127.0.0.1", port);
-  modbus_mapping_t* map = modbus_mapping_new(0, 0, 10, 0);
-  for (std::uint16_t n = 0; n < 10; ++n) map->tab_registers[n] = static_cast<std::uint16_t>(33000 + n);
-  std::vector<pollfd> sockets{{modbus_tcp_listen(context, 16), POLLIN, 0}};
-  std::array<std::uint8_t, MODBUS_TCP_MAX_ADU_LENGTH> request{};
-  while (::poll(sockets.data(), sockets.size(), 10'000) > 0) {
-    for (std::size_t n = 1; n < sockets.size(); ++n) {
-      if (sockets[n].revents == 0) continue;
-      modbus_set_socket(context, sockets[n].fd);
-      const int size = modbus_receive(context, request.data());
-      if (size > 0) modbus_reply(context, request.data(), size, map);
-      if (size < 0) sockets[n].fd = -1;
-    }
-    if (sockets[0].revents != 0) sockets.push_back({::accept(sockets[0].fd, nullptr, nullptr), POLLIN, 0});
-  }
-  ::_exit(0);
 }
 
 double answers_a_second(int port, int clients) {
@@ -71,10 +48,7 @@ std::string memory_latency(const std::string& /*mbusd*/) {
 }
 
 std::string memory_throughput(const std::string& /*mbusd*/) {
-  const int other_port = free_port();
-  const pid_t other = ::fork();
-  if (other == 0) serve_with_libmodbus(other_port);
-  if (other < 0) throw std::runtime_error("cannot fork");
+  const LibmodbusServer other;
   Cabinet cabinet;
   cabinet.start(busy_virtual_unit(cabinet));
   std::this_thread::sleep_for(300ms);
@@ -84,13 +58,11 @@ std::string memory_throughput(const std::string& /*mbusd*/) {
     std::vector<double> theirs;
     for (int round = 0; round < 5; ++round) {
       ours.push_back(answers_a_second(cabinet.port(), clients));
-      theirs.push_back(answers_a_second(other_port, clients));
+      theirs.push_back(answers_a_second(other.port(), clients));
     }
     results.push_back(fmt::format("clients: {}, {:.0f} reads a second against libmodbus's {:.0f}", clients,
                                   percentile(ours, 0.5), percentile(theirs, 0.5)));
   }
-  ::kill(other, SIGKILL);
-  ::waitpid(other, nullptr, 0);
   return joined(results, "; ");
 }
 

@@ -138,12 +138,37 @@ void fuzz_replies(ByteView input) {
   }
 }
 
+// What a Modbus TCP device sends, in pieces, while reads wait for it.
+void fuzz_tcp_replies(ByteView input) {
+  static const LineSetup setup = [] {
+    Problems problems;
+    return parse_config({"fuzz.yaml", "lines: [{host: fuzz.example, units: [1]}]"}, problems).value().lines[0].setup;
+  }();
+  const Range range{Table::holding, 0, 1};
+  Line line{setup};
+  Time now;
+  line.port_opened(now, false);
+  while (!input.empty()) {
+    if (!line.has_work()) line.submit({.pdu = read_request(range)}, now);
+    now += input[0] % 4 == 0 ? 600ms : 1ms;
+    if (line.advance(now)) line.sent(now);
+    line.hear(take_piece(input), now);
+    if (line.has_lost_framing()) {
+      line.port_closed(now);
+      line.port_opened(now, false);
+    }
+    for (const Answer& answer : line.take_answers())
+      demand(is_exception(answer.pdu) ? answer.pdu.size() == 2 : parse_read_answer(range, answer.pdu).has_value(),
+             "an answer fits its request");
+  }
+}
+
 }  // namespace
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
-  static const std::map<std::string, FuzzTarget> targets = {{"config", fuzz_config},   {"master", fuzz_master},
-                                                            {"profile", fuzz_profile}, {"replies", fuzz_replies},
-                                                            {"tcp", fuzz_tcp},         {"template", fuzz_template}};
+  static const std::map<std::string, FuzzTarget> targets = {
+      {"config", fuzz_config}, {"master", fuzz_master},           {"profile", fuzz_profile},  {"replies", fuzz_replies},
+      {"tcp", fuzz_tcp},       {"tcp-replies", fuzz_tcp_replies}, {"template", fuzz_template}};
   return targets;
 }
 

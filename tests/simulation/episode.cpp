@@ -37,7 +37,17 @@ std::string random_protocol(Dice& dice, bool& has_unnamed) {
   return dice.percent(25) ? "protocol: modbus-ascii" : "protocol: modbus-rtu";
 }
 
-std::string random_configuration(Dice& dice, int devices, bool announces_echo) {
+enum class Way { tty, serial_server, modbus_tcp };
+
+// Behind a serial server an echo cannot be told by its time, so it must be announced.
+std::string line_keys(Dice& dice, Way way, bool echoes) {
+  if (way == Way::modbus_tcp) return "host: device.example";
+  return fmt::format("{}, baud: {}, echo: {}, broadcast: true",
+                     way == Way::tty ? "port: /dev/none" : "host: 'server.example:4001', protocol: modbus-rtu",
+                     dice.one_of({4800, 9600, 38400, 115200}), echoes && (way != Way::tty || dice.percent(50)));
+}
+
+std::string random_configuration(Dice& dice, int devices, Way way, bool echoes) {
   Strings entries;
   Strings blocks;
   bool has_unnamed = false;
@@ -46,9 +56,9 @@ std::string random_configuration(Dice& dice, int devices, bool announces_echo) {
         "address: {}, {}, response_timeout: {}ms, retries: {}, frame_gap: {}char, pause_after: {}ms, "
         "min_interval: {}ms, "
         "max_age: {}ms, share_reads: {}, byte_timeout: 60ms",
-        address, random_protocol(dice, has_unnamed), dice.one_of({30, 100}), dice.between(0, 2),
-        dice.one_of({4, 4, 30}), dice.one_of({0, 0, 9}), dice.one_of({0, 0, 0, 40}), dice.one_of({0, 0, 200}),
-        dice.percent(80));
+        address, way == Way::modbus_tcp ? "protocol: modbus-tcp" : random_protocol(dice, has_unnamed),
+        dice.one_of({30, 100}), dice.between(0, 2), dice.one_of({4, 4, 30}), dice.one_of({0, 0, 9}),
+        dice.one_of({0, 0, 0, 40}), dice.one_of({0, 0, 200}), dice.percent(80));
     entries.push_back(fmt::format("{{unit: {}, {}, {}}}", address, keys, dice.percent(15) ? "poll: 150ms" : ""));
     for (int part = 0; part < 4; ++part) {
       blocks.push_back(fmt::format("{{at: {}, unit: {}, table: {}, address: {}, count: 2, poll: {}ms, writable: {}}}",
@@ -57,11 +67,10 @@ std::string random_configuration(Dice& dice, int devices, bool announces_echo) {
     }
     if (address == 1) entries.push_back(fmt::format("{{unit: {}, {}}}", kAlias, keys));
   }
+  const int max_wait = dice.one_of({300, 3000, 600'000});
+  const std::string keys = line_keys(dice, way, echoes);
   return fmt::format(
-      "server: {{max_wait: {}ms}}\nlines: [{{port: /dev/none, baud: {}, echo: {}, broadcast: true, devices: "
-      "[{}]}}]\n{}",
-      dice.one_of({300, 3000, 600'000}), dice.one_of({4800, 9600, 38400, 115200}), announces_echo,
-      joined(entries, ", "),
+      "server: {{max_wait: {}ms}}\nlines: [{{{}, devices: [{}]}}]\n{}", max_wait, keys, joined(entries, ", "),
       dice.percent(50) ? fmt::format("virtual_units: {{unit: {}, blocks: [{}]}}", kVirtual, joined(blocks, ", ")) : "");
 }
 
@@ -108,10 +117,10 @@ class Episode {
  public:
   Episode(std::uint64_t seed, bool goes_on, Totals& totals)
       : seed_(seed), goes_on_(goes_on), dice_(seed), totals_(totals), devices_(dice_.between(1, 5)) {
-    const bool echoes = dice_.percent(30);
+    const auto way = static_cast<Way>(dice_.one_of({0, 0, 0, 0, 1, 2}));
+    const bool echoes = way != Way::modbus_tcp && dice_.percent(30);
     Problems problems;
-    const auto config =
-        parse_config({"episode", random_configuration(dice_, devices_, echoes && dice_.percent(50))}, problems);
+    const auto config = parse_config({"episode", random_configuration(dice_, devices_, way, echoes)}, problems);
     if (!config) throw Violation{problems.text()};
     config_ = std::make_shared<Config>(*config);
     wire_ = std::make_shared<Wire>(config_->lines[0].setup, echoes, now_, dice_, ledger_);

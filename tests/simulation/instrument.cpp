@@ -43,7 +43,7 @@ void Instrument::hear(Task task, Time now) {
 std::optional<Pdu> Instrument::step(Time now) {
   if (now >= next_event() && !has_begun_) begin_task(now);
   if (now < next_event()) return std::nullopt;
-  const Task task = std::move(tasks_.front());
+  const Task& task = answered_ = std::move(tasks_.front());
   tasks_.pop_front();
   has_begun_ = false;
   if (!acts_first_) answer_ = obey(task, now);

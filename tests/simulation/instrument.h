@@ -25,6 +25,9 @@ class Instrument {
     /// The client's write that this frame carries, if any.
     Ledger::WriteRecord* write = nullptr;
     bool is_broadcast = false;
+    /// Over Modbus TCP: the connection that it came by, and its transaction id.
+    int connection = 0;
+    std::uint16_t transaction = 0;
   };
 
   Instrument(const Device& device, Dice& dice, Ledger& ledger);
@@ -34,6 +37,8 @@ class Instrument {
   Time next_event() const { return tasks_.empty() ? kNever : due_; }
   /// Does what is due. An answer must be sent at once, and followed by `speaks_until`.
   std::optional<Pdu> step(Time now);
+  /// The request that the latest answer was for.
+  const Task& answered() const { return answered_; }
   void speaks_until(Time end) { due_ = end; }
   /// A restart or a power cut. Its backlog is lost, and its registers are not.
   void switch_off(Time now, Time until);
@@ -70,6 +75,7 @@ class Instrument {
 
   std::deque<Task> tasks_;
   bool has_begun_ = false;
+  Task answered_;
   Pdu answer_;
   Time due_ = kLongAgo;
 

@@ -14,11 +14,13 @@ namespace rtugate::simulation {
 /// adapter is deaf while it sends, unless it echoes.
 class Medium {
  public:
-  Medium(bool echoes, Dice& dice)
+  /// With `is_remote`, the adapter is a serial server and the network behind it.
+  Medium(bool echoes, bool is_remote, Dice& dice)
       : echoes_(echoes),
         dice_(dice),
-        adapter_(simulator::kAdapterModels.at(
-            static_cast<std::size_t>(dice.between(0, static_cast<int>(simulator::kAdapterModels.size()) - 1)))) {}
+        adapter_(is_remote ? simulator::AdapterModel{"serial server", 64, 0, 6ms, 4ms}
+                           : simulator::kAdapterModels.at(static_cast<std::size_t>(
+                                 dice.between(0, static_cast<int>(simulator::kAdapterModels.size()) - 1)))) {}
 
   const simulator::AdapterModel& adapter() const { return adapter_.model(); }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "modbus/rtu.h"
 #include "simulation/frames.h"
 
 namespace rtugate::simulation {
@@ -12,7 +13,7 @@ Wire::Wire(const LineSetup& setup, bool echoes, const Time& now, Dice& dice, Led
       dice_(dice),
       ledger_(ledger),
       echoes_(echoes),
-      medium_(echoes, dice),
+      medium_(echoes, setup.is_remote, dice),
       line_(setup, [this](const Traffic& traffic) { check_genuine(traffic); }),
       next_disturbance_(now + dice.up_to(20s)) {
   for (const Device& device : line_.setup().devices)
@@ -22,7 +23,7 @@ Wire::Wire(const LineSetup& setup, bool echoes, const Time& now, Dice& dice, Led
 
 void Wire::plug_in() {
   const simulator::AdapterModel& model = medium_.adapter();
-  line_.port_opened(now_, true, Bursts{model.burst, model.timer + model.transfer});
+  line_.port_opened(now_, !setup().is_remote, Bursts{model.burst, model.timer + model.transfer});
 }
 
 std::vector<Answer> Wire::submit(Request request) {
@@ -32,6 +33,7 @@ std::vector<Answer> Wire::submit(Request request) {
 
 Time Wire::next_event() const {
   Time next = std::min({line_.next_wake(now_), next_disturbance_, medium_.next_delivery(), request_ends_});
+  if (!segments_.empty()) next = std::min(next, segments_.front().first);
   for (const auto& [address, instrument] : instruments_) next = std::min(next, instrument.next_event());
   return next;
 }
@@ -48,6 +50,8 @@ std::vector<Answer> Wire::step() {
     busy_until_ = std::max(busy_until_, now_);
     line_.hear(bytes, now_);
   }
+  for (; !segments_.empty() && segments_.front().first <= now_; segments_.pop_front())
+    line_.hear(segments_.front().second, now_);
   if (const auto transmission = line_.advance(now_)) send(*transmission);
   line_.take_notices();
   return line_.take_answers();
@@ -65,11 +69,17 @@ bool Wire::is_healthy() const {
 }
 
 void Wire::send(const Transmission& transmission) {
-  auto [address, request] = parse_request_frame(transmission.frame);
+  const ByteView frame = transmission.frame;
+  const bool is_tcp = setup().is_modbus_tcp();
+  auto [address, request] =
+      parse_request_frame(is_tcp ? rtu_frame(Address{frame[6]}, frame.subspan(7)) : transmission.frame);
   target_ = number(address);
   const Timing& timing = target_ != 0 ? instrument(target_).device().timing : setup().timing;
   check_silence(timing);
-  request_ = {.request = std::move(request), .is_broadcast = target_ == 0};
+  request_ = {.request = std::move(request),
+              .is_broadcast = target_ == 0,
+              .connection = connection_,
+              .transaction = word_at(frame, 0)};
   if (const auto write = parse_write(request_.request)) {
     request_.write = &ledger_.latest_write(write->values[0]);
     if (++request_.write->frames > 1) throw Violation{"a write was sent twice"};
@@ -99,7 +109,31 @@ void Wire::hand_over_request() {
   }
 }
 
+// TCP damages nothing, but cuts where it likes, and a bridge may answer for the wrong unit or give up.
+void Wire::reply_in_modbus_tcp(Instrument& instrument, Pdu answer) {
+  if (instrument.answered().connection != connection_) return;
+  Adu adu{instrument.answered().transaction, Unit{number(instrument.device().address)}, std::move(answer)};
+  const int fault = instrument.draws_fault() ? dice_.between(1, 2) : 0;
+  if (fault == 1) adu.unit = Unit{99};
+  if (fault == 2) adu.pdu = exception_for(adu.pdu, Exception::no_reply);
+  Bytes bytes;
+  append_adu(bytes, TcpFraming::modbus_tcp, adu);
+  const auto cut = static_cast<std::size_t>(dice_.between(1, static_cast<int>(bytes.size())));
+  for (const ByteView part : {ByteView{bytes}.first(cut), ByteView{bytes}.subspan(cut)}) {
+    const Time at = std::max(now_ + dice_.up_to(2ms), segments_.empty() ? now_ : segments_.back().first);
+    if (!part.empty()) segments_.emplace_back(at, copy_of(part));
+  }
+}
+
+void Wire::hang_up() {
+  ++connection_;
+  segments_.clear();
+  if (setup().is_remote && dice_.percent(70)) return line_.port_closed(now_);
+  line_.port_lost("unplugged", now_);
+}
+
 void Wire::reply(Instrument& instrument, Pdu answer) {
+  if (setup().is_modbus_tcp()) return reply_in_modbus_tcp(instrument, std::move(answer));
   const Device& device = instrument.device();
   const auto framed = [&](Address sender) { return note_genuine(reply_frame(device, sender, answer)); };
   Bytes bytes = framed(device.address);
@@ -137,6 +171,7 @@ const Bytes& Wire::note_genuine(Bytes frame) {
 }
 
 void Wire::check_genuine(const Traffic& traffic) const {
+  if (setup().is_modbus_tcp()) return;
   if (traffic.heard != Heard::Kind::reply && traffic.heard != Heard::Kind::late) return;
   const auto frame = checked_frame(traffic.bytes);
   if (!frame) throw Violation{"wrong answer: a damaged frame was taken for a reply"};
@@ -148,10 +183,10 @@ void Wire::disturb() {
   if (!std::exchange(is_plugged_, true)) return plug_in();
   if (is_calm_) return;
   const int kind = dice_.between(0, 10);
-  if (kind == 0) {
+  if (kind == 0 || (kind > 4 && setup().is_modbus_tcp())) {
     is_plugged_ = false;
     next_disturbance_ = now_ + dice_.up_to(300ms);
-    line_.port_lost("unplugged", now_);
+    hang_up();
   } else if (kind < 4) {
     std::next(instruments_.begin(), dice_.between(0, static_cast<int>(instruments_.size()) - 1))
         ->second.switch_off(now_, now_ + dice_.up_to(dice_.one_of({100, 3000, 3000, 40'000}) * 1ms));

@@ -43,6 +43,8 @@ class Wire : public LineLink {
   void check_silence(const Timing& timing) const;
   void hand_over_request();
   void reply(Instrument& instrument, Pdu answer);
+  void reply_in_modbus_tcp(Instrument& instrument, Pdu answer);
+  void hang_up();
   const Bytes& note_genuine(Bytes frame);
   void check_genuine(const Traffic& traffic) const;
   void disturb();
@@ -67,6 +69,9 @@ class Wire : public LineLink {
   Duration pause_due_{};
   Time next_disturbance_;
   Time noise_until_ = kLongAgo;
+  /// Over Modbus TCP: counts the connections, and holds what is on its way through the present one.
+  int connection_ = 0;
+  std::deque<std::pair<Time, Bytes>> segments_;
   bool is_plugged_ = true;
   bool is_calm_ = false;
 };
