@@ -145,7 +145,8 @@ void Dispatcher::on_timeout(const Exchanger::Ending& ending, Time now) {
 }
 
 void Dispatcher::interrupted(const JobPtr& job, Time now) {
-  if (!job->is_repeatable() || ++job->failed_tries > job->retries || stopping_ || job->is_abandoned())
+  // One more try is due even without retries, since the device may never have seen this one.
+  if (!job->is_repeatable() || ++job->failed_tries > std::max(job->retries, 1) || stopping_ || job->is_abandoned())
     queue_.refuse(job, Exception::no_reply, now);
 }
 

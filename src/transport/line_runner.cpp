@@ -119,6 +119,10 @@ bool LineRunner::turn() {
   std::unique_lock lock{mutex_};
   sleeps_until_ = kLongAgo;
   if (line_.has_work()) last_work_ = now;
+  if (transport_->is_open() && !line_.is_exchanging() && transport_->is_spent(now)) {
+    transport_->close();
+    line_.port_closed(now);
+  }
   if (const auto transmission = line_.advance(now)) {
     lock.unlock();
     transmit(*transmission);

@@ -62,6 +62,27 @@ TEST_F(HostLines, AWriteThatMadeTheDeviceHangUpIsNotSentAgain) {
   EXPECT_EQ(writes, 1);
 }
 
+TEST_F(HostLines, AConnectionThatHasGoneSilentIsReplaced) {
+  const NetworkDevice device{[serve = registers(), connections = 0](ByteView bytes) mutable {
+    connections += bytes.empty() ? 1 : 0;
+    return connections > 1 ? serve(bytes) : Bytes{};
+  }};
+  start("lines: [{host: '" + device.host() + "', units: [1], response_timeout: 100ms}]");
+  Client scada = client();
+  EXPECT_TRUE(eventually([&] { return scada.ask(1, read) == value; }));
+}
+
+TEST_F(HostLines, ADeviceThatTakesOneRequestForEachConnectionGetsItsWrites) {
+  const NetworkDevice device{[serve = registers(), requests = 0](ByteView bytes) mutable {
+    requests = bytes.empty() ? 0 : requests + 1;
+    return requests > 1 ? std::nullopt : serve(bytes);
+  }};
+  start(line_to(device.host(), "retries: 0"));
+  Client scada = client();
+  for (int n = 0; n < 3; ++n) EXPECT_EQ(scada.ask(1, read), value);
+  for (int n = 0; n < 3; ++n) EXPECT_EQ(scada.ask(1, hex("06 0001 0007")), hex("06 0001 0007"));
+}
+
 TEST_F(HostLines, NothingIsSentWithinTheConnectDelay) {
   const NetworkDevice device{registers()};
   const Time before = Clock::now();

@@ -21,6 +21,12 @@ constexpr Duration kLongestRest = 5s;
 constexpr Duration kProvenAfter = 1s;
 // A serial server greets, and hands over what its port had collected.
 constexpr Duration kBannerTime = 150ms;
+// The other end's kernel keeps a connection up even if the program behind it has forgotten it.
+constexpr int kSilentTimeouts = 20;
+constexpr int kSilentFrames = 3;
+// So many connections in a row that it ended right after their one reply show that it always will.
+constexpr int kSingleUsesToLearn = 2;
+constexpr Duration kRightAfter = 1s;
 // Unasked bytes in one second. No serial line is that fast.
 constexpr std::size_t kFlood = std::size_t{128} * 1024;
 
@@ -34,12 +40,21 @@ void drop_unsent_on_close(int socket) {
 
 class TcpTransport : public Transport {
  public:
-  TcpTransport(const PortSetup& port, bool is_raw) : host_(port.host.value()), label_(port.path), is_raw_(is_raw) {}
+  TcpTransport(const PortSetup& port, const LineSetup& line)
+      : host_(port.host.value()), label_(port.path), is_raw_(!line.is_modbus_tcp()) {
+    for (const Device& device : line.devices)
+      longest_silence_ =
+          std::max(longest_silence_, kSilentTimeouts * (device.timing.response_timeout + device.timing.response_delay));
+  }
 
   bool is_open() const override { return is_open_; }
   Time next_attempt() const override { return next_attempt_; }
   std::string cause() const override { return cause_; }
   bool reopens_at_once() const override { return rest_ == 0ms; }
+  bool is_spent(Time now) const override {
+    return (single_uses_ >= kSingleUsesToLearn && answered_ > 0) ||
+           (unanswered_ >= kSilentFrames && now > silent_since_ + longest_silence_);
+  }
   void distrust() override { is_distrusted_ = true; }
 
   std::optional<Failure> open() override {
@@ -52,7 +67,8 @@ class TcpTransport : public Transport {
       if (!outcome->socket) return fail(outcome->cause, outcome->reason);
       socket_ = std::move(outcome->socket);
       usable_from_ = Clock::now() + std::max<Duration>(host_.connect_delay, is_raw_ ? kBannerTime : 0ms);
-      has_sent_ = has_answered_ = is_distrusted_ = false;
+      answered_ = unanswered_ = 0;
+      is_distrusted_ = false;
     }
     next_attempt_ = usable_from_;
     if (!is_raw_ && host_.connect_delay == 0ms) {
@@ -94,7 +110,10 @@ class TcpTransport : public Transport {
     const ssize_t count = ::recv(socket_.get(), buffer.data(), buffer.size(), 0);
     if (count < 0 && (errno == EAGAIN || errno == EINTR)) return ByteView{};
     if (count <= 0) return ended(count == 0 ? ECONNRESET : errno);
-    has_answered_ |= has_sent_;
+    if (std::exchange(unanswered_, 0) > 0) {
+      answered_ = std::min(answered_ + 1, 2);
+      last_reply_ = Clock::now();
+    }
     if (is_flood(static_cast<std::size_t>(count))) {
       distrust();
       cause_ = "wrong-framing";
@@ -104,7 +123,8 @@ class TcpTransport : public Transport {
   }
 
   Result<Time> transmit(ByteView frame, const SerialSettings& serial) override {
-    has_sent_ = true;
+    if (unanswered_ == 0) silent_since_ = Clock::now();
+    unanswered_ = std::min(unanswered_ + 1, kSilentFrames);
     const ssize_t count = ::send(socket_.get(), frame.data(), frame.size(), MSG_NOSIGNAL);
     if (count != std::ssize(frame)) return ended(count < 0 && errno != EAGAIN ? errno : ETIMEDOUT);
     unasked_ -= std::min(unasked_, kLongestAsked);
@@ -119,7 +139,7 @@ class TcpTransport : public Transport {
  private:
   static constexpr std::size_t kLongestAsked = 1024;
 
-  bool is_proven() const { return has_answered_ || Clock::now() >= usable_from_ + kProvenAfter; }
+  bool is_proven() const { return answered_ > 0 || Clock::now() >= usable_from_ + kProvenAfter; }
 
   bool is_flood(std::size_t count) {
     if (const Time now = Clock::now(); now >= counted_from_ + 1s) std::tie(counted_from_, unasked_) = std::pair{now, 0};
@@ -136,6 +156,8 @@ class TcpTransport : public Transport {
   Failure ended(int error) {
     const bool hung_up = error == ECONNRESET || error == EPIPE;
     cause_ = hung_up ? "refused" : "unreachable";
+    const bool was_single_use = hung_up && !is_raw_ && answered_ == 1 && Clock::now() < last_reply_ + kRightAfter;
+    if (single_uses_ < kSingleUsesToLearn) single_uses_ = was_single_use ? single_uses_ + 1 : 0;
     if (!hung_up) {
       distrust();
       return {fmt::format("{} no longer responds ({}); check its power and the cable", label_, error_text(error))};
@@ -155,7 +177,12 @@ class TcpTransport : public Transport {
   Time next_attempt_ = kLongAgo, usable_from_ = kLongAgo;
   /// Before the next attempt. It doubles with each that fails.
   Duration rest_{};
-  bool has_sent_ = false, has_answered_ = false, is_distrusted_ = false;
+  /// On this connection, counted only as far as matters: the frames that were answered, and those sent since.
+  int answered_ = 0, unanswered_ = 0;
+  Time last_reply_ = kLongAgo, silent_since_ = kLongAgo;
+  Duration longest_silence_{};
+  int single_uses_ = 0;
+  bool is_distrusted_ = false;
   Time counted_from_ = kLongAgo;
   std::size_t unasked_ = 0;
   std::string cause_;
@@ -164,7 +191,7 @@ class TcpTransport : public Transport {
 }  // namespace
 
 std::unique_ptr<Transport> make_tcp_transport(const PortSetup& port, const LineSetup& line) {
-  return std::make_unique<TcpTransport>(port, !line.is_modbus_tcp());
+  return std::make_unique<TcpTransport>(port, line);
 }
 
 }  // namespace rtugate
