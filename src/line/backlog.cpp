@@ -2,12 +2,17 @@
 
 #include <algorithm>
 
+#include "modbus/ascii.h"
+#include "modbus/rtu.h"
+
 namespace rtugate {
 namespace {
 
 constexpr std::size_t kMostCounted = 8;
 constexpr std::size_t kMostUncounted = 24;
-constexpr std::int64_t kCountless = 1'000'000;
+// Noise can hide replies, but a device that was dead for long must get back in. So this many are waited for at most.
+constexpr std::int64_t kMostHidden = 8;
+constexpr std::int64_t kMostHiddenIfSlow = 24;
 // A transceiver that turns on can put a few bytes before a reply.
 constexpr std::size_t kMostLeadingStrays = 3;
 
@@ -25,6 +30,14 @@ bool fits(const Backlog::Frame& frame, ByteView reply) {
 
 }  // namespace
 
+bool is_acknowledgement(ByteView reply) {
+  constexpr std::uint8_t kAcknowledge = 0x05;
+  const auto is_it = [](ByteView pdu) { return pdu.size() == 2 && is_exception(pdu) && pdu[1] == kAcknowledge; };
+  if (reply.size() == 2 + kRtuOverhead) return is_it(rtu_pdu(reply));
+  const auto ascii = parse_ascii_frame(reply);
+  return ascii && is_it(ascii->pdu);
+}
+
 bool Backlog::holds_unrepeatable() const {
   const auto is_unrepeatable = [](const Frame& frame) { return !frame.is_repeatable; };
   return has_lost_track_ || std::any_of(frames_.begin(), frames_.end(), is_unrepeatable) ||
@@ -36,7 +49,7 @@ void Backlog::add(Frame frame) {
   if (is_clear() && last_reply_ < frame.sent) last_reply_ = kLongAgo;
   timeout_ = std::max(timeout_, frame.deadline - frame.sent);
   turnaround_ = std::max(turnaround_, frame.turnaround);
-  most_replies_ = has_lost_track_ ? kCountless : std::min(most_replies_ + 1, kCountless);
+  most_replies_ = has_lost_track_ ? kMostHiddenIfSlow : std::min(most_replies_ + 1, kMostHiddenIfSlow);
   frames_.push_back(std::move(frame));
   if (frames_.size() <= kMostCounted) return;
   Frame& oldest = frames_.front();
@@ -75,6 +88,7 @@ Match Backlog::contest(const Candidate& candidate, const ExchangeId& exchange) c
 }
 
 Backlog::Credit Backlog::account(ByteView reply, Time now, bool was_awaited) {
+  if (is_acknowledgement(reply)) return {};
   const auto fits_reply = [&](const Frame& frame) { return fits(frame, reply); };
   const auto oldest = std::find_if(frames_.begin(), frames_.end(), fits_reply);
   const bool is_counted =
@@ -141,8 +155,9 @@ Time Backlog::ends_at() const {
   const Time after_silence =
       quiet_since + longest_silence() + std::min(silent, kMostSilentWork) * kSlowestReply * timeout_;
   // However noisy the line, by then it has had the time for every frame.
-  const std::int64_t longest = kSlowestReply * (most_replies_ + silent_work_) + 1;
-  return (after_silence - last_reply_) / timeout_ < longest ? after_silence : last_reply_ + longest * timeout_;
+  const std::int64_t hidden = std::min(most_replies_ + silent_work_, is_slow() ? kMostHiddenIfSlow : kMostHidden);
+  const std::int64_t longest = kSlowestReply * hidden + 1;
+  return std::min(after_silence, last_reply_ + longest * timeout_);
 }
 
 void Backlog::expire(Time now) {

@@ -44,7 +44,6 @@ class Backlog {
   };
 
   bool is_clear() const { return frames_.empty() && uncounted_.empty() && !has_lost_track_; }
-  bool has_lost_track() const { return has_lost_track_; }
   /// Whether a write, or a read that clears, may still be answered.
   bool holds_unrepeatable() const;
 
@@ -114,5 +113,8 @@ class Backlog {
   Time seen_slow_ = kLongAgo;
   bool is_steadily_slow_ = false;
 };
+
+/// Whether a Modbus frame is exception 05, by which a device says that it is still working on the request.
+bool is_acknowledgement(ByteView reply);
 
 }  // namespace rtugate

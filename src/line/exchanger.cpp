@@ -138,7 +138,9 @@ void Exchanger::end_with_reply(const Heard& reply) {
     return;
   }
   std::optional<Duration> took;
-  if (late_.of(flight.job->station).is_clear()) {
+  if (!late_.replies_name_request() && is_acknowledgement(reply.bytes)) {
+    leave_outstanding();
+  } else if (late_.of(flight.job->station).is_clear()) {
     late_.answered_in_time(flight.job->station);
   } else if (late_.replies_name_request()) {
     late_.open(flight.job->station).clear();

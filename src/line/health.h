@@ -27,7 +27,6 @@ class Health {
   };
 
   DeviceState state() const { return state_; }
-  bool has_ever_answered() const { return has_ever_answered_; }
   Record record_of(RequestKind kind) const;
   /// Whether such requests have failed so often that the next is expected to. An `offline_after` of 0 means never.
   bool ignores(RequestKind kind, int offline_after) const;

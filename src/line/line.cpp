@@ -167,13 +167,10 @@ Time Line::next_wake(Time now) const {
   return std::min({wake, clear_to_send_at(*choice.job), silence_.jammed_at(*choice.job)});
 }
 
-// One that has never answered is more likely absent than stalled, and may just have been put right.
 std::vector<std::string> Line::stations_in_doubt() const {
   std::vector<std::string> stations;
   for (std::size_t station = 0; station < stations_.size(); ++station) {
-    const Backlog& backlog = late_.of(station);
-    if (backlog.has_lost_track() || (!backlog.is_clear() && stations_[station].health.has_ever_answered()))
-      stations.push_back(station_key(setup_.devices[stations_[station].device]));
+    if (!late_.of(station).is_clear()) stations.push_back(station_key(setup_.devices[stations_[station].device]));
   }
   return stations;
 }

@@ -83,6 +83,13 @@ TEST_F(BacklogTest, NoiseStartsTheSilenceAgainUntilEveryFrameHasHadItsTime) {
   EXPECT_EQ(backlog.ends_at(), at(13s));
 }
 
+TEST_F(BacklogTest, EndlessNoiseDoesNotShutOutADeviceThatWasDeadForLong) {
+  for (int n = 0; n < 1000; ++n) times_out("03 0000 0001", n * 2s);
+  backlog.account(rtu("01 03 02 0000"), at(1998100ms), true);
+  backlog.disturbed(at(3000s));
+  EXPECT_LT(backlog.ends_at(), at(2040s));
+}
+
 TEST_F(BacklogTest, WithMoreKindsOfFrameThanItCanKeepEveryReplyIsDoubtful) {
   for (int n = 0; n < 40; ++n) times_out("03 00" + to_hex(Bytes{low_byte(n)}) + "0001", n * 2s);
   EXPECT_TRUE(is_doubtful("01 04 02 0000"));

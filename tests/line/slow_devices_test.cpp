@@ -151,6 +151,19 @@ TEST(SlowDevices, AReplyThatIsDamagedButRecognisableLeavesNoDoubt) {
   EXPECT_LT(client.slowest, 150ms);
 }
 
+TEST(SlowDevices, TheReplyThatFollowsAnAcknowledgementIsNotGivenToTheNextRequest) {
+  FakeLine line{"baud: 9600, units: 1"};
+  const auto first = line.ask(Unit{1}, "03 0000 0001");
+  const auto second = line.ask(Unit{1}, "03 0001 0001");
+  line.expect_sent("01 03 0000 0001");
+  line.device_sends("01 83 05");
+  line.device_sends("01 03 02 1111", {.after = 100ms});
+  line.expect_sent("01 03 0001 0001");
+  line.device_sends("01 03 02 2222");
+  EXPECT_EQ(first.answer(), hex("83 05"));
+  EXPECT_EQ(second.answer(), hex("03 02 2222"));
+}
+
 TEST(SlowDevices, ALateExceptionIsNotGivenToAReadOfAnotherSize) {
   FakeLine line{"baud: 9600, response_timeout: 100ms, retries: 0"};
   line.ask(Unit{1}, "03 0000 0001");
@@ -174,9 +187,6 @@ TEST(SlowDevices, InstrumentsWhoseRepliesNameNobodyWaitFiveTimeoutsForEachOther)
 
 TEST(SlowDevices, TheLineThatTakesOverAPortInheritsTheDoubt) {
   FakeLine before{"baud: 9600, units: 1, retries: 0"};
-  before.ask(Unit{1}, "03 0000 0001");
-  before.next_frame();
-  before.device_sends("01 03 02 1111");
   before.ask(Unit{1}, "03 0000 0001").answer();
 
   FakeLine after{"baud: 9600, units: 1"};

@@ -90,9 +90,9 @@ void Instrument::begin_task(Time now) {
 }
 
 Pdu Instrument::obey(const Task& task, Time now) {
-  const int address = number(device_.address);
+  const int device = number(device_.address);
   if (const auto write = parse_write(task.request)) {
-    ledger_.execute(*task.write, address, write->range.first, write->values[0], now);
+    ledger_.execute(*task.write, device, write->range.first, write->values[0], now);
     return write->range.first == kResetRegister ? Pdu{} : write_answer(task.request).value();
   }
   const Range range = parse_read(task.request).value();
@@ -100,7 +100,7 @@ Pdu Instrument::obey(const Task& task, Time now) {
   if (range.first >= kRefusedRegister) return exception_for(task.request, Exception::illegal_address);
   Words values;
   for (int each = range.first; each < range.end(); ++each)
-    values.push_back(ledger_.sample(address, range.table, each, now));
+    values.push_back(ledger_.sample(device, range.table, each, now));
   return read_answer(range.table, values);
 }
 

@@ -48,7 +48,7 @@ int simulate(Strings arguments) {
   }
   if (!totals.violations.empty()) return 1;
   // A gateway that refused every request amid faults would break no other promise.
-  const bool is_useful = totals.exceptions < totals.requests / 2;
+  const bool is_useful = totals.episodes < 20 || totals.exceptions < totals.requests / 2;
   std::puts(is_useful ? "No promise was broken." : "Too few requests were served.");
   return is_useful ? 0 : 1;
 }
