@@ -28,6 +28,23 @@ std::vector<Strings> masters_table(const Fetched& status, std::string& diagnoses
   return table;
 }
 
+std::vector<Strings> overheard_table(const Fetched& lines) {
+  std::vector<Strings> rows = {{"overheard on", "address", "unit", "table", "first", "count", "period", "age"}};
+  const auto seconds = [](const Fetched& time) {
+    return time.is_null() ? "-" : fmt::format("{:.2f} s", time.get<double>());
+  };
+  for (const Fetched& line : lines) {
+    if (!line.contains("overheard") || line.at("overheard").is_null()) continue;
+    for (const Fetched& range : line.at("overheard").at("ranges")) {
+      rows.push_back({shown(line.at("name")), shown(range.at("address")),
+                      range.at("unit").is_null() ? "-" : shown(range.at("unit")), shown(range.at("table")),
+                      shown(range.at("first")), shown(range.at("count")), seconds(range.at("period_seconds")),
+                      seconds(range.at("age_seconds"))});
+    }
+  }
+  return rows;
+}
+
 std::string status_text(const Fetched& status) {
   const Strings device_keys = {"unit",     "name", "state",   "requests",  "failures",
                                "timeouts", "late", "garbled", "exceptions"};
@@ -65,7 +82,8 @@ std::string status_text(const Fetched& status) {
   std::vector<Strings> masters = masters_table(status, diagnoses);
   std::string text = fmt::format("rtugate {}, up {:.0f} s, clients: {}\n", shown(status.at("version")),
                                  status.at("uptime_seconds").get<double>(), shown(status.at("client_count")));
-  for (const auto* table : {&lines, &devices, &points, &masters, &clients})
+  std::vector<Strings> overheard = overheard_table(status.at("lines"));
+  for (const auto* table : {&lines, &devices, &overheard, &points, &masters, &clients})
     text += table->size() > 1 ? "\n" + as_table(*table) : "";
   return diagnoses.empty() ? text : text + "\n" + diagnoses;
 }

@@ -7,6 +7,7 @@
 
 #include "config/device_reader.h"
 #include "config/host_reader.h"
+#include "config/listening_reader.h"
 #include "config/polling_reader.h"
 #include "config/port_reader.h"
 #include "drivers/protocols.h"
@@ -67,6 +68,7 @@ class LineReader {
     setup.timing = resolve(defaults_.timing, setup.serial);
     setup.echo = keys_["echo"].flag().value_or(false);
     read_broadcast();
+    read_listening(keys_, line_);
     read_units();
     for (const Value& entry : keys_["devices"].list()) add_device(entry);
     if (setup.is_remote) {
@@ -142,13 +144,15 @@ class LineReader {
 
   void pass_through(int unit) {
     line_.setup.devices.push_back(passed_through(Unit{low_byte(unit)}, defaults_, library_, keys_["protocol"]));
+    settle_overheard(nullptr, line_.setup.devices.back(), line_.setup);
   }
 
   void add_device(const Value& entry) {
     Section keys{entry, "this device"};
     const Value poll = keys["poll"];
-    const auto device = read_device(keys, defaults_, library_);
+    auto device = read_device(keys, defaults_, library_);
     if (!device || !claims_.claim(number(device->unit), line_.setup.name, keys["unit"])) return;
+    settle_overheard(&keys, *device, line_.setup);
     check_neighbours(entry, *device);
     if (!device->name.empty() && name_is_taken(device->name))
       keys["name"].reject("another device has that name; choose a new one");

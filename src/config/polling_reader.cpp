@@ -32,7 +32,7 @@ Duration settle_max_age(const Value& value, Duration period, const Device& devic
   // A stream's frame can be as old as its own limit before it is even polled.
   const Duration inherited = device.is_talker() ? std::max(usual, own) : own;
   const Duration max_age = value.duration().value_or(own > 0ms ? inherited : usual);
-  if (max_age <= period) {
+  if (max_age <= period && !device.is_overheard) {
     value.warn(fmt::format(
         "with a \"max_age\" of {}, a value polled every {} is stale part of the time; raise it, or poll more often",
         to_string(max_age), to_string(period)));
@@ -157,10 +157,12 @@ std::optional<Block> read_block(const Value& entry, const Value& unit_on_stale, 
   Block block;
   block.name = read_name(keys["name"]).value_or("");
   const auto at = keys.require("at", "\"at: 0\", its address in the virtual unit").integer(0, kBlockStatusAt - 1);
-  block.period = read_period(keys.require("poll", "\"poll: 500ms\""));
   block.writable = keys["writable"].flag().value_or(false);
   for (const char* key : {"type", "word_order", "scale", "offset", "max_age", "on_stale"}) keys[key];
   const auto source = read_source(keys, config, in_memory);
+  const bool is_overheard = source && config.device(*source).is_overheard;
+  block.period = read_period(is_overheard ? keys["poll"] : keys.require("poll", "\"poll: 500ms\""));
+  if (is_overheard && block.writable) keys["writable"].forbid("would send, and that unit's line has \"listen_only\"");
   const auto selection = read_selection(keys, source ? &config.device(*source) : nullptr);
   if (!selection || !at) return std::nullopt;
 

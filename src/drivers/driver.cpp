@@ -13,7 +13,8 @@ std::string Device::short_name() const { return name.empty() ? fmt::format("unit
 bool Device::operator==(const Device& other) const {
   const auto key = [](const Device& device) {
     return std::tie(device.unit, device.address, device.name, device.protocol, device.serial, device.timing,
-                    device.options, device.listed, device.max_registers, device.max_bits, device.neighbours);
+                    device.options, device.listed, device.max_registers, device.max_bits, device.neighbours,
+                    device.is_overheard);
   };
   const bool same_profile =
       profile && other.profile ? profile->fingerprint == other.profile->fingerprint : profile == other.profile;

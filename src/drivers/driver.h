@@ -30,6 +30,8 @@ struct Device {
   int max_bits = 0;
   /// With `reply_address: any`, the addresses that other devices on its line reply from.
   std::bitset<256> neighbours;
+  /// Its line has `listen_only`.
+  bool is_overheard = false;
 
   bool is_talker() const { return profile && profile->stream; }
   /// Such as `unit 10 (scale)`.

@@ -7,6 +7,7 @@
 
 #include "base/time.h"
 #include "line/health.h"
+#include "line/overhearing/overheard_status.h"
 
 namespace rtugate {
 
@@ -92,6 +93,8 @@ struct LineStatus {
   LineCounters counters;
   /// Those that are listed or have been asked for.
   std::vector<DeviceStatus> devices;
+  /// Only with `listen_only`.
+  std::optional<OverheardStatus> overheard;
 };
 
 }  // namespace rtugate

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "line/overhearing/overheard_diagnosis.h"
 
 namespace rtugate {
 namespace {
@@ -109,6 +110,7 @@ Diagnosis diagnose(const LineStatus& line, Time now) {
   if (!line.port_open && !line.port_error.empty()) return {line.port_cause, line.port_error};
   if (line.wrong_framing) return wrong_framing_diagnosis();
   if (!line.port_open) return {"no-port", line.is_remote ? "It is not connected yet." : "The port is not open yet."};
+  if (line.overheard) return diagnose_overheard(*line.overheard);
   if (now < line.counters.last_other_master + kSecondMasterRemembered) return second_master_diagnosis();
   if (line.jammed) return jam_diagnosis();
   if (line.unannounced_echo) return unannounced_echo_diagnosis();
@@ -117,6 +119,7 @@ Diagnosis diagnose(const LineStatus& line, Time now) {
 }
 
 Diagnosis diagnose(const Device& device, DeviceState state, const DeviceCounters& counters) {
+  if (device.is_overheard) return diagnose_overheard(device, state, counters);
   if (device.is_talker()) return diagnose_talker(device, state, counters);
   const std::vector<Outcome>& outcomes = counters.outcomes;
   const std::ptrdiff_t failures = std::ssize(outcomes) - std::count(outcomes.begin(), outcomes.end(), Outcome::replied);

@@ -8,6 +8,7 @@ namespace rtugate {
 
 Line::Line(LineSetup setup, TrafficSink sink) : setup_(std::move(setup)), reporter_(setup_, std::move(sink)) {
   if (setup_.is_modbus_tcp()) transactions_.emplace();
+  if (setup_.listen_only) overhearer_ = std::make_unique<Overhearer>(setup_, stations_, reporter_);
   Stream* stream = setup_.devices.empty() ? nullptr : stations_.driver(0).stream();
   if (stream == nullptr) return;
   talker_.emplace(setup_.devices[0], *stream, stations_[0].counters);
@@ -17,6 +18,7 @@ Line::Line(LineSetup setup, TrafficSink sink) : setup_(std::move(setup)), report
 
 void Line::submit(Request request, Time now) {
   const JobPtr job = queue_.make_job(std::move(request), now);
+  if (overhearer_) return queue_.finish(job, overhearer_->answer(job->request, now), now);
   if (reporter_.is_port_missing()) return queue_.refuse(job, Exception::no_path, now);
   if (talker_) return queue_.finish(job, talker_->answer(job->request, now), now);
   job->plan = queue_.plan_for(job->request);
@@ -29,6 +31,7 @@ void Line::submit(Request request, Time now) {
 void Line::port_opened(Time now, bool takes_wire_time, Bursts bursts) {
   is_open_ = true;
   reporter_.port_opened(now);
+  if (overhearer_) overhearer_->port_opened(now);
   exchanger_.port_opened(takes_wire_time, bursts);
   // Nothing is known of what was on the wire a moment ago.
   silence_.busy_until(now);
@@ -40,6 +43,7 @@ void Line::port_lost(const std::string& reason, Time now, const std::string& cau
   drop_port(now);
   if (const auto ending = exchanger_.take_ending()) end_turn(*ending, now);
   stations_.invalidate_all(now);
+  if (overhearer_) overhearer_->port_lost(now);
   queue_.refuse_all(Exception::no_path, nullptr, now);
 }
 
@@ -64,6 +68,7 @@ void Line::stop(Time now) {
 }
 
 void Line::hear(ByteView bytes, Time now) {
+  if (overhearer_) return overhearer_->hear(bytes, now);
   silence_.busy_until(now);
   if (transactions_) {
     transactions_->feed(bytes);
@@ -111,6 +116,10 @@ Duration Line::end_turn(const Exchanger::Ending& ending, Time now) {
 }
 
 std::optional<Transmission> Line::advance(Time now) {
+  if (overhearer_) {
+    overhearer_->advance(now);
+    return std::nullopt;
+  }
   exchanger_.advance(now);
   follow_up(now);
   queue_.expire(now);
@@ -158,6 +167,7 @@ void Line::sent(Time last_bit) {
 }
 
 Time Line::next_wake(Time now) const {
+  if (overhearer_) return overhearer_->next_wake();
   Time wake = std::min({exchanger_.next_wake(now), queue_.next_expiry(), talker_ ? talker_->next_change() : kNever});
   if (is_exchanging() || !is_open_) return wake;
   wake = std::min(wake, dispatcher_.next_probe());
@@ -184,10 +194,15 @@ void Line::inherit_doubt(const std::vector<std::string>& stations) {
 
 void Line::visit_streamed_points(const PointVisitor& visitor) const {
   if (talker_) talker_->visit_points(visitor);
+  if (overhearer_) overhearer_->visit_points(visitor);
 }
 
 LineStatus Line::status(Time now) const {
   LineStatus status = reporter_.status();
+  if (overhearer_) {
+    overhearer_->describe(status, now);
+    return status;
+  }
   status.waiting = queue_.arbiter().size();
   for (std::size_t device = 0; device < setup_.devices.size(); ++device) {
     const Station& station = stations_[stations_.index_of(device)];

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "line/bursts.h"
 #include "line/dispatcher.h"
+#include "line/overhearing/overhearer.h"
 #include "line/silence.h"
 #include "line/talker.h"
 #include "line/transactions.h"
@@ -88,6 +90,7 @@ class Line {
   std::optional<Talker> talker_;
   std::optional<Transactions> transactions_;
   bool is_open_ = false;
+  std::unique_ptr<Overhearer> overhearer_;
 };
 
 }  // namespace rtugate

@@ -53,6 +53,13 @@ void Reporter::heard(const Heard& heard, const Device* device, const Job* job) {
   sink_({heard.kind, heard.at, gap, heard.bytes, device, is_for_job ? job->request.client_name : nullptr});
 }
 
+void Reporter::request_overheard(const Bytes& frame, const Device* device, Time at) {
+  static const auto name = std::make_shared<const std::string>("other master");
+  const Time began = std::max(at - setup_.serial.wire_time(frame.size()), shown_until_);
+  if (sink_) sink_({std::nullopt, began, began - shown_until_, frame, device, name});
+  shown_until_ = at;
+}
+
 void Reporter::check_echo(const EchoWatch& echo, Time now) {
   status_.unannounced_echo = echo.is_unannounced();
   status_.missing_echo = echo.is_missing();

@@ -25,6 +25,8 @@ class Reporter {
   void frame_sent(const Job& job, Time began, Duration gap, Time last_bit);
   /// `device` is whom it concerns, and `job` the one on the wire. Either may be null.
   void heard(const Heard& heard, const Device* device, const Job* job);
+  /// A request of the master that owns a line with `listen_only`, which ended at that time.
+  void request_overheard(const Bytes& frame, const Device* device, Time at);
   void check_echo(const EchoWatch& echo, Time now);
   void state_changed(const Device& device, DeviceState state, const DeviceCounters& counters, Time now);
 

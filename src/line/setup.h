@@ -18,6 +18,8 @@ struct LineSetup {
   bool broadcast = false;
   Duration broadcast_delay = 100ms;
   std::vector<Device> devices;
+  /// Another master owns the line, and nothing is ever sent.
+  bool listen_only = false;
   /// It is reached over TCP.
   bool is_remote = false;
 

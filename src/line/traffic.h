@@ -10,7 +10,7 @@ namespace rtugate {
 
 /// One frame, or one run of stray bytes, for whoever watches the line.
 struct Traffic {
-  /// Nothing for a frame that the gateway sent.
+  /// Nothing for a frame that the gateway sent, or for a request on a line with `listen_only`.
   std::optional<Heard::Kind> heard;
   /// The start of a frame sent, the end of one heard.
   Time at;

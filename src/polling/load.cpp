@@ -27,6 +27,7 @@ std::vector<PollingLoad> polling_loads(const PollingSettings& settings) {
   std::map<DeviceRef, double> frames_to;
   for (const Poll& poll : PollPlan{settings}.polls) {
     const Device& device = settings.device(poll.device);
+    if (device.is_overheard) continue;
     const auto driver = make_driver(device);
     for (const Exchange& exchange : driver->gather(poll.ranges).exchanges) {
       loads[poll.device.line].share += in_seconds(time_for(exchange, device)) / in_seconds(poll.period);

@@ -12,6 +12,7 @@ namespace {
 using PieceKey = std::tuple<DeviceRef, Duration, Table, int, int>;
 
 bool takes_in(Poll& poll, const Piece& piece, const Device& device) {
+  if (device.is_overheard) return false;  // Its neighbour may come from another reply, or from none.
   if (device.protocol == "text") {
     const std::vector<std::size_t> needed = device.profile->commands_for(piece.range);
     const bool shares_command = std::any_of(poll.ranges.begin(), poll.ranges.end(), [&](const Range& range) {
@@ -37,7 +38,9 @@ PollPlan::PollPlan(const PollingSettings& settings) {
   const auto piece_for = [&](DeviceRef device, const Range& range, Duration period) {
     const auto [entry, is_new] =
         known.try_emplace({device, period, range.table, range.first, range.count}, pieces.size());
-    if (is_new) pieces.push_back({device, range, period});
+    if (is_new)
+      pieces.push_back(
+          {.device = device, .range = range, .period = period, .is_overheard = settings.device(device).is_overheard});
     return entry->second;
   };
   for (const VirtualUnit& unit : settings.virtual_units) {

@@ -23,6 +23,8 @@ struct Piece {
   Time tried = kLongAgo;
   /// The values are known to be out of date, however young.
   bool is_void = false;
+  /// Its line answers at once from what it has heard, and knows best whether that still holds.
+  bool is_overheard = false;
 
   /// It would show a value from before that time.
   bool predates(Time time) const { return sampled < time && !is_void; }

@@ -114,6 +114,10 @@ std::vector<std::size_t> Poller::take(DeviceRef device, const Answer& answer, Ti
   return poll.pieces;
 }
 
+void Poller::take_piece(std::size_t piece, const Answer& answer, Time now) {
+  store(plan_.pieces[piece], plan_.pieces[piece].range, answer.pdu, answer.sampled, now);
+}
+
 void Poller::store(Piece& piece, const Range& asked, const Pdu& answer, Time sampled, Time now) const {
   if (const auto values = parse_read_answer(asked, answer)) {
     piece.words = slice(*values, asked, piece.range);
@@ -121,7 +125,7 @@ void Poller::store(Piece& piece, const Range& asked, const Pdu& answer, Time sam
     piece.is_void = false;
   } else {
     piece.tried = now;
-    piece.is_void |= is_refusal(answer) || piece.sampled < written_at(piece.device);
+    piece.is_void |= piece.is_overheard || is_refusal(answer) || piece.sampled < written_at(piece.device);
   }
 }
 

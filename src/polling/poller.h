@@ -25,6 +25,8 @@ class Poller {
   Time next_due() const;
   /// Returns the pieces that it was for.
   std::vector<std::size_t> take(DeviceRef device, const Answer& answer, Time now);
+  /// The answer to a read of one piece that was made outside the turns.
+  void take_piece(std::size_t piece, const Answer& answer, Time now);
 
   /// Whatever was read from the station before is out of date. Polls of `range` are made again at once.
   void written(DeviceRef device, const std::optional<Range>& range, Time now);

@@ -13,7 +13,10 @@ PollingService::PollingService(std::shared_ptr<const PollingSettings> settings, 
     const VirtualUnit& unit = settings_->virtual_units[n];
     units_.try_emplace(unit.unit, unit, plan.pieces_of_block[n], plan.pieces);
     for (std::size_t block = 0; block < unit.blocks.size(); ++block) {
-      for (const std::size_t piece : plan.pieces_of_block[n][block]) feeds_.insert({piece, {unit.unit, block}});
+      for (const std::size_t piece : plan.pieces_of_block[n][block]) {
+        feeds_.insert({piece, {unit.unit, block}});
+        if (plan.pieces[piece].is_overheard) overheard_pieces_[unit.unit].insert(piece);
+      }
     }
   }
 }
@@ -36,11 +39,32 @@ void PollingService::poll() {
   hooks_.wake_at(poller_.next_due());
 }
 
-void PollingService::take(DeviceRef device, const Answer& answer) {
-  for (const std::size_t piece : poller_.take(device, answer, hooks_.now())) {
-    const auto [first, last] = feeds_.equal_range(piece);
-    for (auto feed = first; feed != last; ++feed) units_.at(feed->second.first).refresh(feed->second.second);
+void PollingService::refresh_blocks_of(std::size_t piece) {
+  const auto [first, last] = feeds_.equal_range(piece);
+  for (auto feed = first; feed != last; ++feed) units_.at(feed->second.first).refresh(feed->second.second);
+}
+
+// The other master may have written since the last poll. Such a line answers from within `forward`.
+void PollingService::fetch_overheard(Unit unit, const Range& range) {
+  const auto own = overheard_pieces_.find(unit);
+  if (own == overheard_pieces_.end()) return;
+  const std::vector<std::size_t> behind = units_.at(unit).pieces_behind(read_request(range));
+  for (const std::size_t index : range.first >= kBlockStatusAt ? own->second : std::set(behind.begin(), behind.end())) {
+    const Piece& piece = poller_.plan().pieces[index];
+    if (!piece.is_overheard) continue;
+    Request request{.client = hooks_.client,
+                    .ticket = Ticket{++tickets_},
+                    .device = piece.device.device,
+                    .pdu = read_request(piece.range)};
+    hooks_.forward(piece.device.line, std::move(request), [this, index](const Answer& answer) {
+      poller_.take_piece(index, answer, hooks_.now());
+      refresh_blocks_of(index);
+    });
   }
+}
+
+void PollingService::take(DeviceRef device, const Answer& answer) {
+  for (const std::size_t piece : poller_.take(device, answer, hooks_.now())) refresh_blocks_of(piece);
   // Looked up anew each time, since an answer can bring the client's next question or end its connection.
   for (auto entry = waiting_.begin(); entry != waiting_.end();) {
     const ClientId client = entry->first;
@@ -76,7 +100,10 @@ bool PollingService::is_ready(const Waiting& waiting) {
 
 void PollingService::settle(const Waiting& waiting) {
   const VirtualRegisters& unit = units_.at(waiting.unit);
-  if (const auto range = parse_read(waiting.request)) return waiting.settled(unit.read(*range, hooks_.now()));
+  if (const auto range = parse_read(waiting.request)) {
+    fetch_overheard(waiting.unit, *range);
+    return waiting.settled(unit.read(*range, hooks_.now()));
+  }
   auto writes = unit.writes_for(waiting.request, hooks_.now());
   if (const auto* exception = std::get_if<Exception>(&writes))
     return waiting.settled(exception_for(waiting.request, *exception));

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <set>
 
 #include "polling/poller.h"
 #include "polling/virtual_registers.h"
@@ -56,6 +57,8 @@ class PollingService {
   };
 
   void take(DeviceRef device, const Answer& answer);
+  void refresh_blocks_of(std::size_t piece);
+  void fetch_overheard(Unit unit, const Range& range);
   bool is_ready(const Waiting& waiting);
   void settle(const Waiting& waiting);
 
@@ -65,6 +68,7 @@ class PollingService {
   std::map<Unit, VirtualRegisters> units_;
   /// For each piece of a block, the units and blocks that it feeds.
   std::multimap<std::size_t, std::pair<Unit, std::size_t>> feeds_;
+  std::map<Unit, std::set<std::size_t>> overheard_pieces_;
   /// A client has one at most, since its later requests wait for it.
   std::map<ClientId, Waiting> waiting_;
   std::uint64_t tickets_ = 0;

@@ -74,7 +74,8 @@ void Router::ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, 
     request.device = target->device;
     if (const auto range = parse_read(request.pdu)) request.keep_for = polling_->client_reads(*target, *range);
   }
-  const bool for_scan = requester.scans && target && !settings_->device(*target).is_talker();
+  const bool for_scan =
+      requester.scans && target && !settings_->device(*target).is_talker() && !settings_->device(*target).is_overheard;
   forward(request, lines, [this, for_scan](Answer answer) {
     deliver(answer.client, answer.ticket, for_scan ? as_told_to_scan(answer) : std::move(answer.pdu));
   });

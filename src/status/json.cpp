@@ -71,6 +71,24 @@ Json device_json(const Snapshot& snapshot, std::size_t line, const DeviceStatus&
           {"points", points_json(snapshot, snapshot.config->lines[line].setup.name, device)}};
 }
 
+Json overheard_json(const Snapshot& snapshot, const LineSetup& line, const std::optional<OverheardStatus>& status) {
+  if (!status) return {};
+  Json ranges = Json::array();
+  for (const HeardRange& heard : status->ranges) {
+    const auto device = std::find_if(line.devices.begin(), line.devices.end(),
+                                     [&](const Device& each) { return each.address == heard.address; });
+    ranges.push_back({{"address", number(heard.address)},
+                      {"unit", device == line.devices.end() ? Json{} : Json(number(device->unit))},
+                      {"table", to_string(heard.range.table)},
+                      {"first", heard.range.first},
+                      {"count", heard.range.count},
+                      {"requests", heard.requests},
+                      {"period_seconds", heard.requests > 1 ? Json(rounded(in_seconds(heard.period))) : Json{}},
+                      {"age_seconds", seconds_since(heard.sampled, snapshot.now)}});
+  }
+  return {{"requests", status->requests}, {"kept", status->kept}, {"doubtful", status->doubtful}, {"ranges", ranges}};
+}
+
 Json line_json(const Snapshot& snapshot, std::size_t index) {
   const LineConfig& line = snapshot.config->lines[index];
   const LineStatus& status = snapshot.lines[index];
@@ -92,6 +110,7 @@ Json line_json(const Snapshot& snapshot, std::size_t index) {
           {"foreign_frames", counters.foreign_frames},
           {"busy_refusals", counters.busy_refusals},
           {"port_losses", counters.port_losses},
+          {"overheard", overheard_json(snapshot, line.setup, status.overheard)},
           {"devices", devices}};
 }
 

@@ -100,6 +100,10 @@ std::string metrics_text(const Snapshot& snapshot) {
   out.per_line("line_waiting_requests", "Requests in the queue.", [](const LineStatus& line) { return line.waiting; });
   out.per_line("line_busy_seconds_total", "Time spent on exchanges and their silences.",
                [](const LineStatus& line) { return in_seconds(line.counters.load.total()); });
+  out.per_line("line_overheard_kept_total", "Overheard replies whose values were kept.",
+               [](const LineStatus& line) { return line.overheard ? line.overheard->kept : 0; });
+  out.per_line("line_overheard_doubtful_total", "Overheard replies that could not be put down to one request.",
+               [](const LineStatus& line) { return line.overheard ? line.overheard->doubtful : 0; });
   out.line_counter("line_frames_sent_total", "Frames sent.", &LineCounters::frames_sent);
   out.line_counter("line_stray_bytes_total", "Bytes heard that were part of no frame.", &LineCounters::stray_bytes);
   out.line_counter("line_foreign_frames_total", "Frames heard from a device that was not asked.",

@@ -41,6 +41,8 @@ struct PortSetup {
   std::optional<bool> software_parity;
   /// If set, there is no tty.
   std::optional<HostSetup> host;
+  /// Not even opening it may disturb the line.
+  bool listen_only = false;
 
   bool operator==(const PortSetup&) const = default;
 };

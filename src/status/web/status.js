@@ -6,8 +6,11 @@ import { byId, duration, element, morph } from "./dom.js";
  * @typedef {{unit: number, name: string, address: number, protocol: string, profile: string, state: string,
  *   diagnosis: Diagnosis, requests: number, failures: number, exceptions: number, timeouts: number, late: number,
  *   garbled: number, response_ms: number[], points: Point[]}} Device
+ * @typedef {{address: number, unit: number | null, table: string, first: number, count: number,
+ *   period_seconds: number | null, age_seconds: number | null}} HeardRange
  * @typedef {{name: string, port: string, settings: string, open: boolean, diagnosis: Diagnosis, load: number,
- *   warnings: {cause: string, text: string}[], waiting: number, stray_bytes: number, devices: Device[]}} Line
+ *   warnings: {cause: string, text: string}[], waiting: number, stray_bytes: number, devices: Device[],
+ *   overheard: {ranges: HeardRange[]} | null}} Line
  * @typedef {{address: string, priority: string, access: string, requests: number, exceptions: number,
  *   idle_seconds: number}} Client
  * @typedef {{name: string, port: string, settings: string, protocol: string, open: boolean, diagnosis: Diagnosis,
@@ -57,6 +60,14 @@ function deviceView(device, line) {
     element("div", "points", element("table", "", ...points)));
 }
 
+/** @param {HeardRange[]} ranges */
+function overheardView(ranges) {
+  const rows = ranges.map((range) => row("td", [range.address, range.unit ?? "none", `${range.table} ${range.first}-${range.first + range.count - 1}`,
+    range.period_seconds === null ? "" : `${range.period_seconds} s`, range.age_seconds === null ? "no value" : `${duration(range.age_seconds)} ago`]));
+  return element("div", "", element("p", "faint", `Listening only. Ranges heard: ${rows.length}`),
+    rows.length > 0 ? element("table", "", row("th", ["address", "unit", "range", "period", "value"]), ...rows) : null);
+}
+
 /** @param {Line} line */
 function lineView(line) {
   const meter = document.createElement("meter");
@@ -67,7 +78,8 @@ function lineView(line) {
     element("p", "faint", `${line.port} · ${line.settings} · ${line.waiting} waiting · ${line.stray_bytes} stray bytes`),
     line.diagnosis && element("p", "diagnosis", line.diagnosis.text),
     ...line.warnings.map((warning) => element("p", "diagnosis", warning.text)),
-    line.devices.length > 0 ? element("div", "devices", ...line.devices.map((device) => deviceView(device, line))) : element("p", "", "No unit has been asked for yet."));
+    line.devices.length > 0 ? element("div", "devices", ...line.devices.map((device) => deviceView(device, line))) : element("p", "", "No unit has been asked for yet."),
+    line.overheard && overheardView(line.overheard.ranges));
   const columns = Math.min(Math.max(line.devices.length, 1), 4);
   view.style.flex = `${columns} 1 ${17.6 * columns}rem`;
   return view;

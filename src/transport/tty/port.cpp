@@ -79,6 +79,7 @@ Result<std::unique_ptr<Port>> Port::open(const PortSetup& setup, const std::vect
   const int descriptor = kernel.open(setup.path);
   if (descriptor < 0) return unopened(setup.path, -descriptor, kernel);
   std::unique_ptr<Port> port{new Port{setup, kernel, descriptor}};
+  port->keep_off_the_line();
   if (auto failure = port->claim()) return *failure;
   port->terminal_->ask_for_low_latency();
   if (!port->is_pseudo_) port->uart_ = uart_behind(kernel.driver_of(port->descriptor()));
@@ -92,6 +93,19 @@ Result<std::unique_ptr<Port>> Port::open(const PortSetup& setup, const std::vect
   port->open_watch_.emplace(kernel, setup.path);
   port->next_check_ = kernel.now() + kCheckSettingsEvery;
   return port;
+}
+
+// Linux opens a tty with RTS raised, and at first sends back whatever it hears.
+void Port::keep_off_the_line() {
+  if (!setup_.listen_only) return;
+  int rts = TIOCM_RTS;
+  if (setup_.direction == Direction::rts && setup_.active_high) tty_.control(TIOCMBIC, &rts);
+  constexpr tcflag_t kEchoes = ECHO | ECHONL;
+  termios2 settings{};
+  if (tty_.control(TCGETS, &settings) < 0 || (settings.c_lflag & kEchoes) == 0) return;
+  settings.c_lflag &= ~kEchoes;
+  tty_.control(TCSETS, &settings);
+  kernel_.flush(tty_.get());
 }
 
 std::optional<Failure> Port::claim() {
@@ -114,6 +128,8 @@ std::optional<Failure> Port::find_earlier_holder() {
     if (kernel_.holder_of(setup_.path).empty()) return std::nullopt;
     return busy_port(setup_.path, kernel_);
   }
+  // Opening it again would raise RTS again, which may be what turns the driver on.
+  if (setup_.listen_only && setup_.direction != Direction::gpio) return std::nullopt;
   winsize found{};
   if (tty_.control(TIOCGWINSZ, &found) < 0) return std::nullopt;
   winsize marked = found;
@@ -130,6 +146,7 @@ std::optional<Failure> Port::reopen() {
   tty_.reset(-1);
   tty_.reset(kernel_.open(setup_.path));
   if (tty_.get() < 0) return unopened(setup_.path, -tty_.get(), kernel_);
+  keep_off_the_line();
   if (kernel_.lock(tty_.get()) == -EWOULDBLOCK) return busy_port(setup_.path, kernel_);
   return std::nullopt;
 }

@@ -54,6 +54,7 @@ class Port {
 
   Port(PortSetup setup, Kernel& kernel, int descriptor);
 
+  void keep_off_the_line();
   std::optional<Failure> claim();
   std::optional<Failure> find_earlier_holder();
   std::optional<Failure> reopen();
