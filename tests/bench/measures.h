@@ -23,6 +23,7 @@ std::vector<Measure> host_measures();
 std::vector<Measure> scale_measures();
 std::vector<Measure> memory_measures();
 std::vector<Measure> master_measures();
+std::vector<Measure> overhearing_measures();
 
 /// The share of the wire's limit that ten-register reads reached: their wire time with both silent intervals,
 /// over that plus the median of the extra silence before a request.

@@ -18,6 +18,12 @@ TEST_F(Ports, SettingsAreRawExactAndLowLatency) {
   EXPECT_EQ(kernel.settings.c_ospeed, 14400);
 }
 
+TEST_F(Ports, OneThatOnlyListensIsNotLeftSendingBackWhatItHears) {
+  kernel.settings.c_lflag = ECHO;
+  EXPECT_TRUE(open("listen_only: true"));
+  EXPECT_EQ(kernel.settings.c_lflag & ECHO, 0);
+}
+
 TEST_F(Ports, BurstAndLatencyFollowTheDriver) {
   const auto arrival = [&](const TtyDriver& driver) {
     kernel.driver = driver;
