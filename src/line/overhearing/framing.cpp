@@ -47,6 +47,13 @@ bool begins_as_known_read(ByteView bytes, CrcOrder order, const Unanswered& devi
   return is_rtu_frame(frame, order) && device.knows(copy_of(rtu_pdu(frame)));
 }
 
+// The confirmation of a multiple write has its CRC where the request has its byte count.
+bool has_wrong_byte_count(ByteView pdu) {
+  if (pdu.size() < 6 || (pdu[0] != function::write_coils && pdu[0] != function::write_registers)) return false;
+  const int count = word_at(pdu, 3);
+  return pdu[5] != (pdu[0] == function::write_coils ? (count + 7) / 8 : 2 * count);
+}
+
 }  // namespace
 
 Sighting sight_rtu(ByteView bytes, const RtuSearch& search, const UnansweredTable& unanswered) {
@@ -62,7 +69,7 @@ Sighting sight_rtu(ByteView bytes, const RtuSearch& search, const UnansweredTabl
   // A late reply to a request that was not heard is no request either.
   const bool is_malformed = readings[0].kind == Sighting::Kind::frame && check_request(readings[0].pdu) &&
                             readings[1].kind == Sighting::Kind::frame;
-  if (is_awaited || is_malformed) std::swap(readings[0], readings[1]);
+  if (is_awaited || is_malformed || has_wrong_byte_count(start)) std::swap(readings[0], readings[1]);
   if (readings[0].kind == Sighting::Kind::frame) return readings[0];
   if (readings[0].kind == Sighting::Kind::nothing) return readings[1];
   return !search.may_grow && readings[1].kind == Sighting::Kind::frame ? readings[1] : readings[0];

@@ -102,7 +102,8 @@ void Port::keep_off_the_line() {
   if (setup_.direction == Direction::rts && setup_.active_high) tty_.control(TIOCMBIC, &rts);
   constexpr tcflag_t kEchoes = ECHO | ECHONL;
   termios2 settings{};
-  if (tty_.control(TCGETS, &settings) < 0 || (settings.c_lflag & kEchoes) == 0) return;
+  if (tty_.control(TCGETS2, &settings) < 0) tty_.control(TCGETS, &settings);
+  if ((settings.c_lflag & kEchoes) == 0) return;
   settings.c_lflag &= ~kEchoes;
   tty_.control(TCSETS, &settings);
   kernel_.flush(tty_.get());
