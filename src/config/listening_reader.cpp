@@ -35,7 +35,7 @@ void read_listening(Section& keys, LineConfig& line) {
     keys["protocol"].error(R"("listen_only" needs a serial Modbus line; write "protocol: modbus-rtu" or modbus-ascii)");
   if (setup.broadcast) keys["broadcast"].forbid("would send, and this line has \"listen_only\"");
   if (setup.echo) keys["echo"].forbid("only matters for sending, and this line has \"listen_only\"");
-  forbid_sending_keys(keys, {"broadcast_delay", "direction_before", "direction_after"});
+  forbid_sending_keys(keys, {"broadcast_delay", "direction_before", "direction_after", "close_when_idle"});
   if (bends_rules(setup.timing)) keys["listen_only"].error(kNeedsRegularReplies);
   settle_listening_age(keys["max_age"], setup.timing);
   if (line.port.direction == Direction::rts && line.port.active_high) {

@@ -43,7 +43,6 @@ void Line::port_lost(const std::string& reason, Time now, const std::string& cau
   drop_port(now);
   if (const auto ending = exchanger_.take_ending()) end_turn(*ending, now);
   stations_.invalidate_all(now);
-  if (overhearer_) overhearer_->port_lost(now);
   queue_.refuse_all(Exception::no_path, nullptr, now);
 }
 
@@ -56,6 +55,7 @@ void Line::port_closed(Time now) {
 }
 
 void Line::drop_port(Time now) {
+  if (overhearer_) overhearer_->port_lost(now);
   is_open_ = false;
   exchanger_.abort(now);
   if (talker_) talker_->forget();

@@ -161,7 +161,9 @@ void fuzz_tcp_replies(ByteView input) {
       demand(is_exception(answer.pdu) ? answer.pdu.size() == 2 : parse_read_answer(range, answer.pdu).has_value(),
              "an answer fits its request");
   }
-  void fuzz_overheard(ByteView input) {
+  }
+
+void fuzz_overheard(ByteView input) {
     if (input.empty()) return;
     const bool is_ascii = input[0] % 2 == 1;
     const bool seals = input[0] % 4 >= 2;
