@@ -161,33 +161,33 @@ void fuzz_tcp_replies(ByteView input) {
       demand(is_exception(answer.pdu) ? answer.pdu.size() == 2 : parse_read_answer(range, answer.pdu).has_value(),
              "an answer fits its request");
   }
-  }
+}
 
 void fuzz_overheard(ByteView input) {
-    if (input.empty()) return;
-    const bool is_ascii = input[0] % 2 == 1;
-    const bool seals = input[0] % 4 >= 2;
-    LineSetup setup{.protocol = is_ascii ? "modbus-ascii" : "modbus-rtu", .listen_only = true};
-    setup.timing = resolve({.max_age = Span{10s}}, setup.serial);
-    setup.devices.push_back({.address = Address{1}, .protocol = setup.protocol, .timing = setup.timing});
-    Line line{setup};
-    Time now;
-    line.port_opened(now, false);
-    for (input = input.subspan(1); !input.empty();) {
-      now += input[0] % 8 == 7 ? 700ms : 10ms;
-      demand(!line.advance(now), "it never sends");
-      const ByteView piece = take_piece(input);
-      const auto frame = is_ascii ? ascii_frame : rtu_frame;
-      line.hear(seals && piece.size() > 1 ? frame(Address{piece[0]}, piece.subspan(1)) : copy_of(piece), now);
-    }
-    const LineStatus status = line.status(now);
-    for (const HeardRange& heard : status.overheard.value().ranges) {
-      line.submit({.pdu = read_request(heard.range)}, now);
-      const Pdu answer = line.take_answers().at(0).pdu;
-      demand(is_exception(answer) || parse_read_answer(heard.range, answer), "an answer has its size");
-    }
-    demand(!line.advance(now + 1h) && line.next_wake(now + 1h) == kNever, "the line comes to rest");
+  if (input.empty()) return;
+  const bool is_ascii = input[0] % 2 == 1;
+  const bool seals = input[0] % 4 >= 2;
+  LineSetup setup{.protocol = is_ascii ? "modbus-ascii" : "modbus-rtu", .listen_only = true};
+  setup.timing = resolve({.max_age = Span{10s}}, setup.serial);
+  setup.devices.push_back({.address = Address{1}, .protocol = setup.protocol, .timing = setup.timing});
+  Line line{setup};
+  Time now;
+  line.port_opened(now, false);
+  for (input = input.subspan(1); !input.empty();) {
+    now += input[0] % 8 == 7 ? 700ms : 10ms;
+    demand(!line.advance(now), "it never sends");
+    const ByteView piece = take_piece(input);
+    const auto frame = is_ascii ? ascii_frame : rtu_frame;
+    line.hear(seals && piece.size() > 1 ? frame(Address{piece[0]}, piece.subspan(1)) : copy_of(piece), now);
   }
+  const LineStatus status = line.status(now);
+  for (const HeardRange& heard : status.overheard.value().ranges) {
+    line.submit({.pdu = read_request(heard.range)}, now);
+    const Pdu answer = line.take_answers().at(0).pdu;
+    demand(is_exception(answer) || parse_read_answer(heard.range, answer), "an answer has its size");
+  }
+  demand(!line.advance(now + 1h) && line.next_wake(now + 1h) == kNever, "the line comes to rest");
+}
 
 }  // namespace
 
