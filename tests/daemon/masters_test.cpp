@@ -20,7 +20,8 @@ class SerialMasters : public DaemonTest {
     return run(split("mbpoll -m rtu -b 9600 -P none -0 -1 -o 10 " + arguments + " " + wire.end(1) + values, ' '));
   }
   Strings slave(const std::string& mode) const {
-    return {"/usr/bin/python3", RTUGATE_SOURCE "/tests/peers/ascii_server.py", wire.end(2), "50", mode};
+    const std::string script = RTUGATE_SOURCE "/tests/peers/ascii_server.py";
+    return {"/usr/bin/python3", script, wire.end(2), "50", mode};
   }
   void reload(const std::string& yaml) {
     configure(yaml);
