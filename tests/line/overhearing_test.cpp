@@ -99,6 +99,20 @@ TEST_F(Listening, ADeviceThatStaysOneReplyBehindIsNotBelieved) {
   }
 }
 
+TEST_F(Listening, NorIsOneThatWasBehindFromTheStart) {
+  hear({"01 03 0000 0001"});
+  for (int n = 0; n < 200; ++n) hear({"01 03 0064 0001", "01 03 02 1111", "01 03 0000 0001", "01 03 02 2222"});
+  EXPECT_EQ(read("03 0064 0001"), "830B");
+}
+
+TEST_F(Listening, APauseOfOneTimeoutEndsTheDoubtIfTheDeviceKeepsUp) {
+  hear({"01 03 0064 0001"});
+  poll_two_ranges(1);
+  line.pass(600ms);
+  poll_two_ranges(1);
+  EXPECT_EQ(read("03 0064 0001"), "03022222");
+}
+
 TEST_F(Listening, WritesAndExceptionsMakeValuesUnknown) {
   for (const char* frame : {"01 06 0001 0005", "00 06 0001 0005", "01 10 0001 0001 02 0005", "01 10 0001 0001",
                             "01 16 0001 00FF 0000", "01 17 0050 0001 0001 0001 02 0005", "01 41 0102", "01 83 04"}) {

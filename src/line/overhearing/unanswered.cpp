@@ -12,7 +12,6 @@ constexpr std::size_t kMostUnanswered = 64;
 constexpr std::size_t kMostUsualTimes = 128;
 constexpr int kSilentTimeouts = 5;
 constexpr int kExchangesInStep = 8;
-constexpr int kExchangesInStepUncompared = 32;
 constexpr Duration kAdapterJitter = 10ms;
 
 }  // namespace
@@ -45,7 +44,7 @@ void Unanswered::push(Entry entry) {
 
 // Only silence after a reply counts: a device that has not replied since a request may be stalled for any time.
 void Unanswered::expire(Time now) {
-  if (now - std::max(last_reply_, disturbed_) <= kSilentTimeouts * timeout_) return;
+  if (now - std::max(last_reply_, disturbed_) <= (keeps_up_ ? 1 : kSilentTimeouts) * timeout_) return;
   std::erase_if(entries_, [&](const Entry& entry) { return entry.at <= last_reply_; });
   if (overflowed_ && *overflowed_ <= last_reply_) overflowed_.reset();
 }
@@ -68,6 +67,8 @@ Unanswered::Verdict Unanswered::account(const Pdu& reply, bool follows_request, 
     entries_.erase(entries_.begin(), entries_.end() - 1);
     overflowed_.reset();
   }
+  keeps_up_ = is_pair && was_pair_ && now <= last_reply_ + timeout_;
+  was_pair_ = is_pair;
   last_reply_ = now;
   requests_since_reply_ = 0;
 
@@ -103,8 +104,7 @@ bool Unanswered::is_back_in_step(const Entry& newest, Time now) {
     run_.usual += usual->second;
     run_.pauses += std::min(newest.at - last_reply_, kSilentTimeouts * timeout_);
   }
-  if (run_.exchanges < (run_.compared > 0 ? kExchangesInStep : kExchangesInStepUncompared) ||
-      now - run_.began < kSilentTimeouts * timeout_)
+  if (run_.exchanges < kExchangesInStep || run_.compared == 0 || now - run_.began < kSilentTimeouts * timeout_)
     return false;
   const Run run = std::exchange(run_, {});
   const Duration tolerance = std::min(run.pauses / 2, std::max(run.usual / 4, run.compared * kAdapterJitter));

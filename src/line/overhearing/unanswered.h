@@ -68,6 +68,8 @@ class Unanswered {
   Run run_;
   int requests_since_reply_ = 0;
   Time last_reply_ = kLongAgo, disturbed_ = kLongAgo;
+  /// The last reply directly followed a request; the last two did, and came within one timeout.
+  bool was_pair_ = false, keeps_up_ = false;
 };
 
 }  // namespace rtugate
