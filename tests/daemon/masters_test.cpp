@@ -63,8 +63,15 @@ TEST_F(SerialMasters, PymodbusReachesAnRtuDeviceInAsciiBesideARealSlave) {
   Process neighbour{slave("ascii")};
   ASSERT_TRUE(neighbour.prints("ready")) << neighbour.errors();
   start_with(one_line() + master("protocol: modbus-ascii"));
-  const Finished plc = run({"/usr/bin/python3", RTUGATE_SOURCE "/tests/peers/ascii_master.py", wire.end(1)});
-  EXPECT_EQ(plc.output, "[1000, 11, 12]\n[500, 501, 502]\n[1000, 11, 12]\n") << plc.errors;
+  const auto plc = [&](const std::string& arguments) {
+    Strings command = split(wire.end(1) + " " + arguments, ' ');
+    command.insert(command.begin(), {"/usr/bin/python3", std::string{RTUGATE_SOURCE} + "/tests/peers/ascii_master.py"});
+    return run(command).output;
+  };
+  EXPECT_EQ(plc("1 20 11 12"), "[1000, 11, 12]\n");
+  // pymodbus's slave loses a request that it reads together with another slave's frame.
+  EXPECT_TRUE(eventually([&] { return plc("50 3") == "[500, 501, 502]\n"; }));
+  EXPECT_EQ(plc("1 20"), "[1000, 11, 12]\n");
 }
 
 TEST_F(SerialMasters, AReloadLeavesAMasterRunningAndCanGiveItsPortToALineAndBack) {

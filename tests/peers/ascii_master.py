@@ -1,4 +1,4 @@
-"""pymodbus as a Modbus ASCII master: ascii_master.py PORT. Writes to unit 1, then reads units 1, 50 and 1 again."""
+"""pymodbus as a Modbus ASCII master: ascii_master.py PORT UNIT SECONDS [VALUE...]. Writes the values, then reads."""
 
 import sys
 
@@ -10,8 +10,9 @@ if hasattr(pymodbus, "FramerType"):  # Debian 13's version
 else:
     from pymodbus.transaction import ModbusAsciiFramer as FRAMER
 
-client = ModbusSerialClient(sys.argv[1], framer=FRAMER, baudrate=9600, timeout=20)
+port, unit, seconds, *values = sys.argv[1:]
+client = ModbusSerialClient(port, framer=FRAMER, baudrate=9600, timeout=int(seconds))
 client.connect()
-client.write_registers(1, [11, 12], slave=1)
-for unit in (1, 50, 1):
-    print(client.read_holding_registers(0, count=3, slave=unit).registers)
+if values:
+    client.write_registers(1, [int(value) for value in values], slave=int(unit))
+print(client.read_holding_registers(0, count=3, slave=int(unit)).registers)
