@@ -113,7 +113,7 @@ void MasterWire::take_request(MasterFrame frame, Time now) {
     pending_.reset();
     if (is_stopping_) return;
     if (frame.address == Address{0} && !frame.is_doubtful) return broadcast(std::move(frame.pdu), now);
-    pending_.emplace();
+    pending_ = Pending{};
   }
   const Time ended = framer_.last_heard();
   // If it is data inside a damaged frame, the rest of that frame will come and end it.
