@@ -30,11 +30,13 @@ function(add_tests name)
 endfunction()
 
 add_tests(frames base modbus profile)
-add_tests(line drivers line)
-add_tests(config config fuzz polling routing server status transport yaml)
 add_tests(program cli daemon)
-
-add_subdirectory(simulation)
+# These start no threads.
+if(NOT RTUGATE_SANITIZE STREQUAL thread)
+  add_tests(line drivers line)
+  add_tests(config config fuzz polling routing server status transport yaml)
+  add_subdirectory(simulation)
+endif()
 
 if(NOT CMAKE_CROSSCOMPILING)
   add_test(NAME StatusPage.InChromium COMMAND /usr/bin/python3 -B "${CMAKE_CURRENT_SOURCE_DIR}/page/page_test.py")
