@@ -23,6 +23,7 @@ constexpr Duration kServedWithin = 60s;
 constexpr int kTimeoutsInDoubt = 20;
 // A device that slept through a frame has not "been answering" for this long.
 constexpr Duration kSleepRemembered = 15s;
+constexpr Duration kMasterGap = 2ms;
 constexpr int kAlias = 200;
 constexpr int kMostInFlight = 4;
 // Device A has its holding registers 0 to 3 at 10 × A in it, and its input registers at 10 × A + 4.
@@ -300,7 +301,8 @@ class Episode {
     Question& question = client.open.front();
     try {
       judge(client, question, answer->pdu);
-      check_fairness(question);
+      // A serial master repeats a request itself, so one question of its own may be many turns on the line.
+      if (!client.master) check_fairness(question);
     } catch (const Violation& violation) {
       if (!goes_on_) throw;
       note_violation(violation, seed_, totals_);
@@ -378,11 +380,13 @@ class Episode {
   }
 
   // A polled value's age counts until the moment of the answer, and a remembered one's until that of the question.
-  Time oldest_allowed(const Question& question, int offset) const {
+  Time oldest_allowed(const Client& client, const Question& question, int offset) const {
     if (question.adu.unit == Unit{kVirtual}) {
       const int at = word_at(question.adu.pdu, 1) + offset;
       const std::vector<Block>& blocks = config_->virtual_units[0].blocks;
-      return now_ - std::find_if(blocks.begin(), blocks.end(), [&](const Block& block) {
+      // An answer to a serial master is made first, and then waits for the silent interval.
+      const Time made = client.master ? now_ - kMasterGap : now_;
+      return made - std::find_if(blocks.begin(), blocks.end(), [&](const Block& block) {
                       return block.place.contains(at);
                     })->max_age;
     }
@@ -400,7 +404,7 @@ class Episode {
     const Time written = std::max(question.not_before[question.address], client.own_writes[question.address]);
     for (int n = 0; n < count; ++n) {
       ledger_.check(question.address, table, first + n, values->at(static_cast<std::size_t>(n)),
-                    std::max(written, oldest_allowed(question, n)));
+                    std::max(written, oldest_allowed(client, question, n)));
     }
     ++(question.adu.unit == Unit{kVirtual} ? totals_.polled_values : totals_.values);
   }
