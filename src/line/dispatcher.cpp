@@ -116,6 +116,8 @@ void Dispatcher::on_reply(const Exchanger::Ending& ending, Time now) {
   if (ending.took) record_late_reply(station, *ending.took, ending.reply.size());
   station.counters.record_reply(ending.response_time, now);
   if (!job->got_reply && job->doubtful_tries == 0) station.needed_retry = job->failed_tries > 0;
+  // The rest of a request in several frames may be long in coming, or fail. This reply counts now.
+  if (station.health.state() == DeviceState::online) station.health.showed_life();
   job->got_reply = true;
   job->short_wait.reset();
   const auto& take = job->exchange().on_reply;

@@ -76,6 +76,18 @@ TEST_F(DeadDevices, EachOfEightIsServedWithinTenSecondsOfItsReturnWhileTheHealth
   EXPECT_EQ(busy.wrong + busy.refused + others.back().wrong, 0);
 }
 
+TEST_F(DeadDevices, ADeviceThatAnswersPartOfEachRequestStaysOnline) {
+  start("devices: [{unit: 1}, {unit: 2, max_registers: 2}]");
+  respond = [](const FakeLine::Frame& frame) {
+    return frame.bytes[5] == 1 ? std::nullopt : std::optional{plain_reply(frame)};
+  };
+  ask_while_busy(2, "03 0000 0002");
+  for (const auto* request : {"03 0000 0003", "03 0001 0003", "03 0002 0003", "03 0003 0003"}) {
+    EXPECT_EQ(ask_while_busy(2, request), hex("83 0B"));
+    EXPECT_EQ(line().device(Unit{2}).state, DeviceState::online) << request;
+  }
+}
+
 TEST_F(DeadDevices, ANewDeviceThatIsSlowerThanAShortProbeIsFound) {
   start("units: 1-2");
   unpowered = {2};
