@@ -4,6 +4,7 @@
 #include "cli/support/register_map.h"
 #include "cli/support/table.h"
 #include "status/last_values.h"
+#include "status/number_json.h"
 
 namespace rtugate {
 namespace {
@@ -42,7 +43,7 @@ Exit read_point(ModbusClient& client, const Selection& selection, const AccessOp
     return report(Exit::failure, options.words[0] + " holds a fault code and no value; check the sensor");
   if (options.json) {
     print_json({{"point", options.words[0]},
-                {"value", value->number ? Printed(*value->number) : Printed(*value->text)},
+                {"value", value->number ? json_of(*value->number) : Printed(*value->text)},
                 {"unit", selection.point->unit}});
   } else {
     fmt::print("{}\n", trimmed(to_string(*value) + " " + selection.point->unit));

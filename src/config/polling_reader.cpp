@@ -110,8 +110,8 @@ void settle_conversion(Section& keys, const Profile& profile, Block& block) {
   read_encoding(keys, shown);
   if ((shown.type == PointType::string) != (own.type == PointType::string))
     return keys["type"].reject("a string cannot become a number, nor a number a string");
-  const bool shows_value = keys["scale"] || keys["offset"] ||
-                           (keys["type"] && (shown.type == PointType::float32 || own.type == PointType::float32));
+  const bool shows_value =
+      keys["scale"] || keys["offset"] || (keys["type"] && (is_float(shown.type) || is_float(own.type)));
   if (!shows_value) {
     shown.scale = own.scale;
     shown.offset = own.offset;
@@ -125,24 +125,28 @@ void settle_conversion(Section& keys, const Profile& profile, Block& block) {
   block.place = {shown.type == PointType::bit ? Table::coil : Table::holding, block.place.first, shown.size()};
 }
 
+PointType marker_type(const Encoding& shown, bool is_negative) {
+  if (is_float(shown.type) || (is_bcd(shown.type) && !is_negative)) return shown.type;
+  if (shown.is_64_bit()) return is_negative ? PointType::int64 : PointType::uint64;
+  if (shown.type != PointType::string && shown.size() == 2) return is_negative ? PointType::int32 : PointType::uint32;
+  return is_negative ? PointType::int16 : PointType::uint16;
+}
+
 void settle_on_stale(const Value& value, Block& block) {
   const auto written = value.text();
   const std::string word = lower_case(trimmed(written.value_or("exception")));
   if (word == "hold") block.on_stale = OnStale::hold;
   if (word == "hold" || word == "exception") return;
-  const auto marker = parse_number(word);
+  const auto marker = Number::parse(word);
   if (!marker) return value.reject("write exception, hold, or the number to show");
   block.on_stale = OnStale::marker;
   Encoding shown = block.conversion.value_or(block.point != nullptr ? block.point->encoding : Encoding{});
-  if (shown.type != PointType::float32) {
-    const bool is_wide = shown.type != PointType::string && shown.size() == 2;
-    const auto [signed_type, unsigned_type] =
-        is_wide ? std::pair{PointType::int32, PointType::uint32} : std::pair{PointType::int16, PointType::uint16};
-    shown.type = *marker < 0 ? signed_type : unsigned_type;
-  }
+  shown.type = marker_type(shown, *marker < 0);
+  if (is_bcd(shown.type) && word.starts_with("0x"))
+    shown.type = shown.size() == 1 ? PointType::uint16 : PointType::uint32;
   const auto words = holds_bits(block.place.table) ? Words{static_cast<std::uint16_t>(*marker != 0)}
-                                                   : encode({shown.type, shown.order}, *marker);
-  if (words && (shown.type == PointType::float32 || *marker == std::round(*marker))) {
+                                                   : encode_number({shown.type, shown.order}, *marker);
+  if (words && (is_float(shown.type) || marker->is_whole())) {
     block.marker = *words;
   } else {
     value.reject(

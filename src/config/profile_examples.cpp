@@ -72,17 +72,17 @@ Result<Pdu> play(const Plan& plan, const Pdu& request, const std::vector<Step>& 
 
 std::optional<Words> words_for(const Point& point, const Value& value) {
   const bool is_string = point.encoding.type == PointType::string;
-  const auto number = is_string ? std::nullopt : value.number();
+  const auto number = is_string ? std::nullopt : read_number(value);
   const auto text = is_string ? value.text() : std::nullopt;
   if (!number && !text) return std::nullopt;
-  auto words = text ? encode_string(point.encoding, *text) : encode(point.encoding, *number);
+  auto words = text ? encode_string(point.encoding, *text) : encode_number(point.encoding, *number);
   if (!words) value.reject("that does not fit the point's registers");
   return words;
 }
 
 std::string shown(const Point& point, const Words& words) {
   if (point.encoding.type == PointType::string) return in_quotes(decode_string(point.encoding, words));
-  return fmt::format("{:.{}g}", decode(point.encoding, words), point.encoding.type == PointType::float32 ? 7 : 12);
+  return number_text(point.encoding, decode_number(point.encoding, words));
 }
 
 // What came of it and what should have, in the same words so that they can be compared.

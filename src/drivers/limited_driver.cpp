@@ -93,8 +93,12 @@ class LimitedDriver : public Driver {
   }
 
   Plan plan_piece(ByteView request, const Range& piece, const Range& whole) {
-    Plan plan = inner_->plan(request);
     const auto points = profile_->points_in(piece);
+    const auto is_torn = [&](const Point* point) {
+      return point->encoding.is_64_bit() && whole.contains(point->range()) && !piece.contains(point->range());
+    };
+    if (std::any_of(points.begin(), points.end(), is_torn)) return refuse(request, Exception::illegal_address);
+    Plan plan = inner_->plan(request);
     const bool is_cut = piece.end() < whole.end() && std::any_of(points.begin(), points.end(), [&](const Point* point) {
                           return point->range().end() > piece.end();
                         });
@@ -128,10 +132,10 @@ class LimitedDriver : public Driver {
       if (point->encoding.bit_count == 0 && !point->writable) return Exception::illegal_address;
     }
     for (const Point* point : points) {
-      if (!point->least && !point->most && point->allowed.empty()) continue;
+      if (!point->least && !point->most && point->allowed.empty() && !is_bcd(point->encoding.type)) continue;
       // Half of a value cannot be checked against its range.
       if (!write.range.contains(point->range())) return Exception::illegal_address;
-      const double value = decode(point->encoding, slice(write.values, write.range, point->range()));
+      const Number value = decode_number(point->encoding, slice(write.values, write.range, point->range()));
       if (!point->allows(value)) return Exception::illegal_value;
     }
     return std::nullopt;

@@ -1,5 +1,7 @@
 #include "polling/virtual_registers.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -15,6 +17,26 @@ Range as_place(Range range) {
 Range common_part(const Range& one, const Range& other) {
   const int first = std::max(one.first, other.first);
   return {one.table, first, std::min(one.end(), other.end()) - first};
+}
+
+// Counts that are worth the same on both sides are copied, since working out a scale would round a 64-bit one.
+std::pair<Encoding, Encoding> without_common_scale(Encoding one, Encoding other, double decimal_factor) {
+  if (one.scale == other.scale && one.offset == other.offset && decimal_factor == 1 &&
+      (one.is_64_bit() || other.is_64_bit())) {
+    one.scale = other.scale = 1;
+    one.offset = other.offset = 0;
+  }
+  return {one, other};
+}
+
+// A client that writes 12.3 means 12.3, and a 64-bit point could tell that from the nearest float32.
+Number written_value(const Encoding& shown, const Words& words, const Encoding& target) {
+  const Number value = decode_number(shown, words);
+  if (!target.is_64_bit() || value.is_exact()) return value;
+  if (shown.type == PointType::float32 && !shown.is_scaled())
+    return Number::parse(fmt::format("{}", static_cast<float>(value.value()))).value_or(value);
+  const bool is_doubtful = !(std::abs(value.value()) < kFirstDoubtfulCount);
+  return is_doubtful ? value : Number::parse(number_text(shown, value)).value_or(value);
 }
 
 }  // namespace
@@ -65,7 +87,8 @@ std::optional<Words> VirtualRegisters::converted(const Block& block, const std::
   if (!block.conversion) return words;
   if (block.conversion->type == PointType::string)
     return encode_string(*block.conversion, decode_string(block.point->encoding, words));
-  return encode(*block.conversion, decode(block.point->encoding, words) / *factor);
+  const auto [source, shown] = without_common_scale(block.point->encoding, *block.conversion, *factor);
+  return encode_number(shown, decode_number(source, words).over(*factor));
 }
 
 std::optional<double> VirtualRegisters::decimal_factor(const Block& block, const std::vector<std::size_t>& own) const {
@@ -178,8 +201,9 @@ std::variant<Words, Exception> VirtualRegisters::for_device(std::size_t index, c
     return Exception::no_reply;
   const auto factor = decimal_factor(block, pieces_of_block_[index]);
   if (!factor) return Exception::device_failure;
-  const auto exact = encode_exactly(own, decode(*block.conversion, words) * *factor);
-  if (!exact || !block.point->allows(decode(own, *exact))) return Exception::illegal_value;
+  const auto [target, shown] = without_common_scale(own, *block.conversion, *factor);
+  const auto exact = encode_number_exactly(target, written_value(shown, words, target).times(*factor));
+  if (!exact || !block.point->allows(decode_number(own, *exact))) return Exception::illegal_value;
   return *exact;
 }
 

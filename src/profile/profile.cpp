@@ -7,23 +7,23 @@
 
 namespace rtugate {
 
-bool Point::allows(double value) const {
-  const auto is_it = [&](double each) { return nearly_equal(each, value); };
+bool Point::allows(const Number& value) const {
+  const auto is_it = [&](const Number& each) { return same_number(encoding, each, value); };
   if (!allowed.empty() && std::none_of(allowed.begin(), allowed.end(), is_it)) return false;
-  return std::isfinite(value) && (!least || value >= *least || nearly_equal(value, *least)) &&
-         (!most || value <= *most || nearly_equal(value, *most));
+  return std::isfinite(value.value()) && (!least || value >= *least || is_it(*least)) &&
+         (!most || value <= *most || is_it(*most));
 }
 
 bool Point::is_valid(const Words& words) const {
   if (encoding.type == PointType::string) return true;
-  const double raw = decode_raw(encoding, words);
+  const Number raw = decode_count(encoding, words);
   if (valid && (raw < valid->first || raw > valid->second)) return false;
-  return std::isfinite(raw) && std::count(invalid.begin(), invalid.end(), raw) == 0;
+  return std::isfinite(raw.value()) && std::count(invalid.begin(), invalid.end(), raw) == 0;
 }
 
-std::string Point::written(double value) const {
-  if (is_hex) return fmt::format("{:0{}X}", std::llround(value), 4 * encoding.size());
-  return fmt::format("{:.12g}", value);
+std::string Point::written(const Number& value) const {
+  if (is_hex) return fmt::format("{:0{}X}", value.magnitude().value_or(0), 4 * encoding.size());
+  return value.text(encoding.is_64_bit() ? 15 : 12);
 }
 
 std::optional<double> power_of_decimals(const Point& decimals, const Words& words) {

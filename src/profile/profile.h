@@ -63,15 +63,15 @@ struct Point {
   Table table = Table::holding;
   int address = 0;
   Encoding encoding;
-  std::optional<double> least, most;
+  std::optional<Number> least, most;
   /// The only values that may be written; empty for any.
-  std::vector<double> allowed;
+  std::vector<Number> allowed;
   bool readable = true;
   bool writable = false;
   /// Register contents that stand for a fault and not for a value.
-  std::vector<double> invalid;
+  std::vector<Number> invalid;
   /// Register contents outside these are a fault too.
-  std::optional<std::pair<double, double>> valid;
+  std::optional<std::pair<Number, Number>> valid;
   /// People read and write it in hex digits.
   bool is_hex = false;
   /// The point that says how many of this one's digits are decimals.
@@ -83,10 +83,10 @@ struct Point {
   TextBinding text;
 
   Range range() const { return {table, address, encoding.size()}; }
-  bool allows(double value) const;
+  bool allows(const Number& value) const;
   bool is_valid(const Words& words) const;
   /// A value in the point's notation.
-  std::string written(double value) const;
+  std::string written(const Number& value) const;
 };
 
 /// What to divide by when the point `decimals` holds `words`: 100 for two. Nothing for a count that makes no sense.

@@ -6,6 +6,7 @@
 
 #include "line/diagnosis.h"
 #include "status/meaning.h"
+#include "status/number_json.h"
 #include "status/snapshot.h"
 
 namespace rtugate {
@@ -20,6 +21,11 @@ Json diagnosis_json(const Diagnosis& found) {
   return found.cause.empty() ? Json{} : Json{{"cause", found.cause}, {"text", found.text}};
 }
 
+// A browser would round a larger number on reading it.
+Json status_number(const Number& number) {
+  return number.is_exact() && std::abs(number.value()) >= kFirstDoubtfulCount ? Json(number.text()) : json_of(number);
+}
+
 Json points_json(const Snapshot& snapshot, const std::string& line, const Device& device) {
   Json points = Json::array();
   if (!device.profile || snapshot.values == nullptr) return points;
@@ -32,7 +38,7 @@ Json points_json(const Snapshot& snapshot, const std::string& line, const Device
     const auto known = snapshot.values->find(line, device, point);
     if (!known) continue;
     Json value;
-    if (known->value.number) value = *known->value.number;
+    if (known->value.number) value = status_number(*known->value.number);
     if (known->value.text) value = *known->value.text;
     points.push_back({{"name", point.name},
                       {"value", value},

@@ -1,7 +1,5 @@
 #include "status/last_values.h"
 
-#include <fmt/core.h>
-
 namespace rtugate {
 
 std::optional<PointValue> value_of(const Point& point, const Profile& profile, const WordsOf& words_of) {
@@ -18,17 +16,13 @@ std::optional<PointValue> value_of(const Point& point, const Profile& profile, c
     divisor = power_of_decimals(decimals, *count);
   }
   if (!divisor || !point.is_valid(*words)) return PointValue{};
-  if (point.is_hex) {
-    const double number = decode(point.encoding, *words);
-    return PointValue{number, point.written(number)};
-  }
-  // Only the digits that mean something: a float32 has seven, and a scale of 0.1 leaves noise far behind.
-  const int digits = point.encoding.type == PointType::float32 ? 7 : 12;
-  return PointValue{.number = parse_number(fmt::format("{:.{}g}", decode(point.encoding, *words) / *divisor, digits))};
+  const Number number = decode_number(point.encoding, *words).over(*divisor);
+  if (point.is_hex) return PointValue{number, point.written(number)};
+  return PointValue{.number = Number::parse(number_text(point.encoding, number))};
 }
 
 std::string to_string(const PointValue& value) {
-  return value.text.value_or(value.number ? fmt::format("{:.12g}", *value.number) : "fault");
+  return value.text.value_or(value.number ? value.number->text() : "fault");
 }
 
 void LastValues::record(const std::string& line, const Device& device, const Range& range, const Pdu& answer,
@@ -57,7 +51,7 @@ std::optional<LastValues::Known> LastValues::find(const std::string& line, const
     return found == seen->second.end() || other.name == point.real ? std::nullopt : std::optional{found->second.words};
   };
   if (const auto value = value_of(point, *device.profile, words_of)) return Known{*value, false, own.sampled};
-  return Known{{point.is_valid(own.words) ? std::optional{decode_raw(point.encoding, own.words)} : std::nullopt},
+  return Known{{point.is_valid(own.words) ? std::optional{decode_count(point.encoding, own.words)} : std::nullopt},
                true,
                own.sampled};
 }

@@ -10,7 +10,7 @@ namespace rtugate {
 /// A point's value for people: a number with scale and decimal point applied, or a text. Neither for a fault code,
 /// and both for a number that is written in hex.
 struct PointValue {
-  std::optional<double> number;
+  std::optional<Number> number;
   std::optional<std::string> text;
 };
 

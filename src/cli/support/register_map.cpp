@@ -8,6 +8,7 @@
 
 #include "cli/support/table.h"
 #include "polling/diagnostics_unit.h"
+#include "status/number_json.h"
 
 namespace rtugate {
 namespace {
@@ -42,12 +43,12 @@ MapRecord record_of(const MapRow& row) {
   if (!point.writable) record["access"] = "read-only";
   if (encoding.bit_count > 0) record.update({{"first_bit", encoding.first_bit}, {"bit_count", encoding.bit_count}});
   if (encoding.size() > 1 || encoding.order != WordOrder::abcd) record["word_order"] = to_string(encoding.order);
-  if (point.least && point.most) record.update({{"minimum", *point.least}, {"maximum", *point.most}});
+  if (point.least && point.most) record.update({{"minimum", json_of(*point.least)}, {"maximum", json_of(*point.most)}});
   return record;
 }
 
 std::string plain_cell(const MapRecord& value) {
-  if (value.is_number()) return fmt::format("{:.12g}", value.get<double>());
+  if (value.is_number()) return value.is_number_float() ? Number{value.get<double>()}.text(15) : value.dump();
   return value.is_string() ? value.get<std::string>() : "";
 }
 

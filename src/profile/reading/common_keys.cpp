@@ -71,8 +71,27 @@ std::optional<std::string> read_name(const Value& value) {
   return std::nullopt;
 }
 
+std::optional<Number> read_number(const Value& value) {
+  const auto written = value.text();
+  auto number = written ? Number::parse(*written) : std::nullopt;
+  if (written && !number) value.reject("write a number, with a point for decimals");
+  return number;
+}
+
+std::optional<Number> read_count(const Value& value, PointType type) {
+  auto number = read_number(value);
+  const Encoding plain{type};
+  if (!number || !(plain.is_64_bit() || is_bcd(type)) || !lower_case(trimmed(*value.text())).starts_with("0x"))
+    return number;
+  const PointType bits = plain.size() == 1 ? PointType::uint16 : PointType::uint32;
+  if (const auto words = encode_number({plain.is_64_bit() ? PointType::uint64 : bits}, *number))
+    return decode_count(plain, *words);
+  value.reject("that has more digits than the point's registers");
+  return std::nullopt;
+}
+
 void read_encoding(Section& section, Encoding& encoding) {
-  if (const auto type = section["type"].choice({"bit", "int16", "uint16", "int32", "uint32", "float32", "string"})) {
+  if (const auto type = section["type"].choice(type_names())) {
     encoding.type = static_cast<PointType>(*type);
   }
   if (const auto order = section["word_order"].choice({"abcd", "cdab", "badc", "dcba", "high-first", "low-first"})) {

@@ -14,6 +14,11 @@ std::optional<std::string> read_protocol(const Value& value, const Strings& name
 /// Letters, digits and signs, without control characters.
 std::optional<std::string> read_name(const Value& value);
 
+/// With every digit.
+std::optional<Number> read_number(const Value& value);
+/// What registers may hold. For BCD and the 64-bit types, hex gives their bits, as manuals do.
+std::optional<Number> read_count(const Value& value, PointType type);
+
 /// Applies `type`, `word_order`, `scale` and `offset` to `encoding`, where they are given.
 void read_encoding(Section& section, Encoding& encoding);
 

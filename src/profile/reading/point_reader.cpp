@@ -45,10 +45,10 @@ void read_layout(Section& keys, Point& point) {
   if (point.range().end() > UINT16_MAX + 1) keys["address"].reject("the point would end beyond 65535");
 }
 
-std::optional<std::pair<double, double>> read_ends(const Value& value) {
+std::optional<std::pair<Number, Number>> read_ends(const Value& value) {
   const std::vector<Value> ends = value.list();
-  const auto least = ends.size() == 2 ? ends[0].number() : std::nullopt;
-  const auto most = ends.size() == 2 ? ends[1].number() : std::nullopt;
+  const auto least = ends.size() == 2 ? read_number(ends[0]) : std::nullopt;
+  const auto most = ends.size() == 2 ? read_number(ends[1]) : std::nullopt;
   if (least && most && *least <= *most) return std::pair{*least, *most};
   if (value && (ends.size() != 2 || (least && most))) value.reject("write the least and the most, as in [-9999, 9999]");
   return std::nullopt;
@@ -57,11 +57,11 @@ std::optional<std::pair<double, double>> read_ends(const Value& value) {
 void read_allowed(const Value& list, Point& point) {
   const std::vector<Value> entries = list.list();
   if (list && entries.empty()) list.reject("list at least one value, as in [0, 1, 5]");
-  std::vector<double> values;
+  std::vector<Number> values;
   for (const Value& entry : entries) {
-    const auto value = entry.number();
+    const auto value = read_number(entry);
     if (!value) continue;
-    if (!encode_exactly(point.encoding, *value)) {
+    if (!encode_number_exactly(point.encoding, *value)) {
       entry.reject("the point cannot hold that exactly; check its \"type\" and \"scale\"");
     } else if (!point.allows(*value)) {
       entry.reject("that is outside \"range\"; keep one of the two keys");
@@ -72,7 +72,8 @@ void read_allowed(const Value& list, Point& point) {
 }
 
 void read_bounds(Section& keys, Point& point) {
-  for (const Value& invalid : keys["invalid"].list()) point.invalid.push_back(invalid.number().value_or(0));
+  for (const Value& invalid : keys["invalid"].list())
+    point.invalid.push_back(read_count(invalid, point.encoding.type).value_or(0));
   point.valid = read_ends(keys["valid"]);
   if (const auto ends = read_ends(keys["range"])) std::tie(point.least, point.most) = *ends;
   const bool is_string = point.encoding.type == PointType::string;
@@ -86,9 +87,11 @@ void read_bounds(Section& keys, Point& point) {
 
 void read_notation(const Value& notation, Point& point) {
   point.is_hex = notation.choice({"decimal", "hex"}) == std::size_t{1};
-  const bool is_unsigned = point.encoding.type == PointType::uint16 || point.encoding.type == PointType::uint32;
+  const bool is_unsigned = point.encoding.type == PointType::uint16 || point.encoding.type == PointType::uint32 ||
+                           point.encoding.type == PointType::uint64;
   if (point.is_hex && (!is_unsigned || point.encoding.is_scaled() || !point.decimals.empty() || !point.real.empty()))
-    notation.reject("that needs an unsigned whole number: \"type: uint16\" or uint32, without scale or decimals");
+    notation.reject(
+        "that needs an unsigned whole number: \"type: uint16\", uint32 or uint64, without scale or decimals");
 }
 
 void read_access(Section& keys, Point& point) {
@@ -122,6 +125,8 @@ Point read_point(const Value& entry, Profile& profile, CommandBook* commands) {
     point.single_write = keys["write_function"].choice({"6"}).has_value();
   }
   read_access(keys, point);
+  if (point.encoding.is_64_bit() && commands == nullptr && profile.max_registers > 0 && profile.max_registers < 4)
+    keys["type"].reject("its four registers must come in one request, which \"max_registers\" forbids");
   return point;
 }
 
