@@ -1,5 +1,9 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <map>
+#include <tuple>
+
 #include "cli/support/register_access.h"
 #include "cli/support/register_map.h"
 #include "cli/support/table.h"
@@ -30,6 +34,11 @@ Exit read_addresses(ModbusClient& client, const Selection& selection, const Acce
   return Exit::success;
 }
 
+Printed printed(const PointValue& value) {
+  if (value.number) return json_of(*value.number);
+  return value.text ? Printed(*value.text) : Printed{};
+}
+
 Exit read_point(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
   std::string error;
   const auto value = value_of(*selection.point, *selection.profile, [&](const Point& point) -> std::optional<Words> {
@@ -42,21 +51,85 @@ Exit read_point(ModbusClient& client, const Selection& selection, const AccessOp
   if (!value->number && !value->text)
     return report(Exit::failure, options.words[0] + " holds a fault code and no value; check the sensor");
   if (options.json) {
-    print_json({{"point", options.words[0]},
-                {"value", value->number ? json_of(*value->number) : Printed(*value->text)},
-                {"unit", selection.point->unit}});
+    print_json({{"point", options.words[0]}, {"value", printed(*value)}, {"unit", selection.point->unit}});
   } else {
     fmt::print("{}\n", trimmed(to_string(*value) + " " + selection.point->unit));
   }
   return Exit::success;
 }
 
+bool holds_a_value(const Point& point) { return point.readable && !point.text.is_trigger; }
+
+// Each point is a request of its own, so that one which fails cannot hide another.
+class DeviceReader {
+ public:
+  DeviceReader(ModbusClient& client, const Selection& selection) : client_(client), selection_(selection) {}
+
+  Result<PointValue> read(const Point& point) {
+    std::string error;
+    const auto value = value_of(point, *selection_.profile, [&](const Point& needed) -> std::optional<Words> {
+      const Result<Words>& words = words_in(needed.range());
+      if (words) return *words;
+      error = words.error();
+      return std::nullopt;
+    });
+    if (!value) return Failure{error};
+    if (!value->number && !value->text) return Failure{"a fault code and no value"};
+    return *value;
+  }
+
+ private:
+  const Result<Words>& words_in(const Range& range) {
+    const std::tuple key{range.table, range.first, range.count};
+    if (const auto known = read_.find(key); known != read_.end()) return known->second;
+    Result<Words> words = broken_ ? Result<Words>{*broken_} : client_.read(selection_.unit, range);
+    // A late answer of the gateway could pass for the next point's.
+    if (!words && !client_.exception()) broken_ = words.failure();
+    return read_.emplace(key, std::move(words)).first->second;
+  }
+
+  ModbusClient& client_;
+  const Selection& selection_;
+  std::map<std::tuple<Table, int, int>, Result<Words>> read_;
+  std::optional<Failure> broken_;
+};
+
+Exit read_device(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
+  DeviceReader reader{client, selection};
+  Printed points = Printed::array();
+  std::vector<Strings> rows = {{"point", "value"}};
+  int failures = 0;
+  for (const Point& point : selection.profile->points) {
+    if (!holds_a_value(point)) continue;
+    const auto value = reader.read(point);
+    if (!value) ++failures;
+    rows.push_back({point.name, value ? to_string(*value) + " " + point.unit : "failed: " + value.error()});
+    points.push_back({{"point", point.name},
+                      {"value", value ? printed(*value) : Printed{}},
+                      {"unit", point.unit},
+                      {"error", value ? Printed{} : Printed(value.error())}});
+  }
+  if (options.json) {
+    print_json({{"device", options.words[0]}, {"unit", number(selection.unit)}, {"points", points}});
+  } else {
+    fmt::print("{}", as_table(rows));
+  }
+  if (failures == 0) return Exit::success;
+  std::fflush(stdout);
+  return report(Exit::failure, fmt::format("{}: {} of {} points failed; read one as DEVICE.POINT for a hint",
+                                           selection.label, failures, points.size()));
+}
+
 std::string misuse_of_read(const Selection& selection) {
+  if (selection.is_whole_device() &&
+      std::none_of(selection.profile->points.begin(), selection.profile->points.end(), holds_a_value))
+    return "its profile has no point that can be read; name a unit and an address, as in: 1 40001";
   if (selection.values.empty() && selection.point != nullptr && !selection.point->readable) return "that is write-only";
   return selection.values.empty() ? "" : "too many arguments; for several addresses use --count";
 }
 
 Exit read_selection(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
+  if (selection.is_whole_device()) return read_device(client, selection, options);
   return selection.point != nullptr ? read_point(client, selection, options)
                                     : read_addresses(client, selection, options);
 }

@@ -85,6 +85,7 @@ Exit write_selection(ModbusClient& client, const Selection& selection, const Acc
 }
 
 std::string misuse_of_write(const Selection& selection) {
+  if (selection.is_whole_device()) return "name the point and its value, as in: DEVICE.POINT 12.5";
   if (selection.values.empty() || (selection.point != nullptr && selection.values.size() > 1))
     return "give the value to write: one for a point, or one for each address";
   if (selection.point != nullptr ? !selection.point->writable : !is_writable(selection.range.table))

@@ -1,13 +1,48 @@
 #include "status/last_values.h"
 
+#include <algorithm>
+#include <array>
+#include <bit>
+
 namespace rtugate {
+namespace {
+
+// The size of the UTF-8 character at the start; 0 if there is none, or one that could steer a terminal or hide text.
+std::size_t harmless_character_size(std::string_view text) {
+  const unsigned lead = low_byte(text[0]);
+  const auto size = static_cast<std::size_t>(std::countl_one(low_byte(lead)));
+  if (size < 2 || size > 4 || text.size() < size) return 0;
+  unsigned code = lead & 0x7FU >> size;
+  for (const char next : text.substr(1, size - 1)) {
+    if ((low_byte(next) & 0xC0U) != 0x80) return 0;
+    code = code << 6U | (low_byte(next) & 0x3FU);
+  }
+  constexpr std::array kLeast = {0xA0U, 0x800U, 0x10000U};
+  constexpr std::array<std::pair<unsigned, unsigned>, 5> kUnseen = {
+      {{0x200B, 0x200F}, {0x2028, 0x202E}, {0x2060, 0x206F}, {0xD800, 0xDFFF}, {0xFEFF, 0xFEFF}}};
+  const bool is_unseen = std::any_of(kUnseen.begin(), kUnseen.end(),
+                                     [&](const auto& span) { return code >= span.first && code <= span.second; });
+  return code < kLeast.at(size - 2) || code > 0x10FFFF || is_unseen ? 0 : size;
+}
+
+std::string legible(std::string_view text) {
+  std::string shown;
+  while (!text.empty()) {
+    const std::size_t size = harmless_character_size(text);
+    shown += size > 0 ? std::string{text.substr(0, size)} : spelled(bytes_of(text.substr(0, 1)));
+    text.remove_prefix(std::max<std::size_t>(size, 1));
+  }
+  return shown;
+}
+
+}  // namespace
 
 std::optional<PointValue> value_of(const Point& point, const Profile& profile, const WordsOf& words_of) {
   if (!point.real.empty()) return value_of(*profile.point(point.real), profile, words_of);
   const auto words = words_of(point);
   if (!words) return std::nullopt;
   if (point.encoding.type == PointType::string)
-    return PointValue{.text = spelled(bytes_of(decode_string(point.encoding, *words)))};
+    return PointValue{.text = legible(decode_string(point.encoding, *words))};
   std::optional<double> divisor = 1;
   if (!point.decimals.empty()) {
     const Point& decimals = *profile.point(point.decimals);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "profile/number.h"
 #include "status/http.h"
 
 namespace rtugate {
@@ -33,7 +34,7 @@ Result<Fetched> fetch(const Endpoint& server, const std::string& target) {
 
 std::string shown(const Fetched& value) {
   if (value.is_string()) return without_controls(value.get<std::string>());
-  return value.is_number() ? fmt::format("{:.12g}", value.get<double>()) : "";
+  return value.is_number() ? Number{value.get<double>()}.text() : "";
 }
 
 }  // namespace rtugate

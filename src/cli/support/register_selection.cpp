@@ -7,23 +7,39 @@
 namespace rtugate {
 namespace {
 
-Result<Selection> resolve_point(const std::string& word, const Config& config) {
-  const std::string device_name = word.substr(0, word.rfind('.'));
-  const std::string point_name = word.substr(word.rfind('.') + 1);
+Result<Selection> resolve_device(const std::string& name, const Config& config) {
   Strings names;
   for (const LineConfig& line : config.lines) {
     for (const Device& device : line.setup.devices) {
       if (!device.profile || !device.listed) continue;
       names.push_back(device.short_name());
-      if (device.short_name() != device_name && parse_integer(device_name) != number(device.unit)) continue;
-      const Point* point = device.profile->point(point_name);
-      if (point != nullptr) return Selection{device.unit, point->range(), point, device.profile.get(), line.setup.name};
-      return Failure{fmt::format("{} has no point {}; {}", device.label(), in_quotes(point_name),
-                                 suggestion(point_name, device.profile->point_names()))};
+      if (device.short_name() == name || parse_integer(name) == number(device.unit))
+        return Selection{
+            .unit = device.unit, .profile = device.profile.get(), .line = line.setup.name, .label = device.label()};
     }
   }
-  return Failure{
-      fmt::format("no device with a profile is named {}; {}", in_quotes(device_name), suggestion(device_name, names))};
+  if (parse_integer(name))
+    return Failure{
+        fmt::format("unit {0} has no profile that names its points; add an address, as in: {0} 40001", name)};
+  return Failure{fmt::format("no device with a profile is named {}; {}", in_quotes(name), suggestion(name, names))};
+}
+
+Result<Selection> resolve_point(const std::string& word, const Config& config) {
+  const std::size_t dot = word.rfind('.');
+  auto selection = resolve_device(word.substr(0, dot), config);
+  if (dot == std::string::npos) return selection;
+  if (!selection) {
+    auto dotted = resolve_device(word, config);
+    return dotted ? dotted : selection;
+  }
+  const std::string name = word.substr(dot + 1);
+  selection->point = selection->profile->point(name);
+  if (selection->point == nullptr) {
+    return Failure{fmt::format("{} has no point {}; {}", selection->label, in_quotes(name),
+                               suggestion(name, selection->profile->point_names()))};
+  }
+  selection->range = selection->point->range();
+  return selection;
 }
 
 Result<Range> resolve_address(const std::string& word, const std::string& table) {
@@ -62,16 +78,17 @@ std::optional<Range> parse_reference(std::string_view text) {
 }
 
 bool names_a_point(const AccessOptions& options) {
-  return !options.words.empty() && options.words[0].find('.') != std::string::npos;
+  return options.words.size() == 1 || (!options.words.empty() && options.words[0].find('.') != std::string::npos);
 }
 
 Result<Selection> resolve_selection(const AccessOptions& options, const Config* config) {
   const Strings& words = options.words;
   if (names_a_point(options)) {
+    auto selection = resolve_point(words[0], *config);
+    if (!selection) return selection;
     if (!options.table.empty() || options.count != 1 || !options.line.empty())
       return Failure{"a point has its own line, table and size; leave out --line, --table and --count"};
-    auto selection = resolve_point(words[0], *config);
-    if (selection) selection->values.assign(words.begin() + 1, words.end());
+    selection->values.assign(words.begin() + 1, words.end());
     return selection;
   }
   const std::int64_t unit = words.size() < 2 ? -1 : parse_integer(words[0]).value_or(-1);

@@ -8,19 +8,23 @@ namespace rtugate {
 struct Selection {
   Unit unit{};
   Range range;
-  /// Null for plain addresses. It lives in the configuration.
+  /// Null for plain addresses and for a whole device. It lives in the configuration.
   const Point* point = nullptr;
   const Profile* profile = nullptr;
   /// The line that the unit is on, if that is known.
   std::string line;
   /// The words that were left over: the values to write.
   Strings values;
+  /// Of a device with a profile, such as `unit 10 (scale)`.
+  std::string label;
+
+  bool is_whole_device() const { return profile != nullptr && point == nullptr; }
 };
 
 /// A 4xxxx number in any of its usual lengths: 40001, 400001, 30101, 10001, 00001.
 std::optional<Range> parse_reference(std::string_view text);
 
-/// Whether the words name a point, which only a configuration can resolve.
+/// Whether the words name a point or a whole device, which only a configuration can resolve.
 bool names_a_point(const AccessOptions& options);
 Result<Selection> resolve_selection(const AccessOptions& options, const Config* config);
 
