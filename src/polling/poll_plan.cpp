@@ -11,6 +11,22 @@ namespace {
 // In this order, pieces that can merge are neighbours.
 using PieceKey = std::tuple<DeviceRef, Duration, Table, int, int>;
 
+// Two polls are two moments, so a value that lay across them could be half old and half new.
+std::vector<Range> frames_between_points(Range rest, const Device& device) {
+  std::vector<Range> parts;
+  while (rest.count > 0) {
+    Range part = frames_for(rest).front();
+    if (device.profile && part.count < rest.count) {
+      for (const Point* point : device.profile->points_in({part.table, part.end(), 1})) {
+        if (point->address > part.first) part.count = std::min(part.count, point->address - part.first);
+      }
+    }
+    parts.push_back(part);
+    rest = {rest.table, part.end(), rest.count - part.count};
+  }
+  return parts;
+}
+
 bool takes_in(Poll& poll, const Piece& piece, const Device& device) {
   if (device.is_overheard) return false;  // Its neighbour may come from another reply, or from none.
   if (device.protocol == "text") {
@@ -47,12 +63,14 @@ PollPlan::PollPlan(const PollingSettings& settings) {
     auto& blocks = pieces_of_block.emplace_back();
     for (const Block& block : unit.blocks) {
       auto& own = blocks.emplace_back();
-      for (const Range& range : frames_for(block.range)) own.push_back(piece_for(block.source, range, block.period));
+      for (const Range& range : frames_between_points(block.range, settings.device(block.source)))
+        own.push_back(piece_for(block.source, range, block.period));
       if (block.decimals != nullptr) own.push_back(piece_for(block.source, block.decimals->range(), block.period));
     }
   }
   for (const DevicePoll& poll : settings.device_polls) {
-    for (const Range& range : poll.range ? frames_for(*poll.range) : std::vector<Range>{}) {
+    for (const Range& range :
+         poll.range ? frames_between_points(*poll.range, settings.device(poll.device)) : std::vector<Range>{}) {
       pieces[piece_for(poll.device, range, poll.period)].keep_for = poll.max_age;
     }
   }
