@@ -34,7 +34,7 @@ add_tests(program cli daemon)
 # These start no threads.
 if(NOT RTUGATE_SANITIZE STREQUAL thread)
   add_tests(line drivers line)
-  add_tests(config config fuzz polling routing server status transport yaml)
+  add_tests(config config fuzz playback polling routing server status transport yaml)
   add_subdirectory(simulation)
 endif()
 

@@ -30,6 +30,7 @@ std::string demo_configuration(const std::string& lines, const DemoOptions& opti
 Exit demo_command(const DemoOptions& options);
 /// With no folder, a fixed one among the temporary files.
 Exit simulate_command(const std::string& chosen_folder);
+Exit simulate_config_command(const std::string& config_path);
 
 struct WatchOptions {
   /// If empty, the configuration's.
@@ -44,7 +45,7 @@ Exit status_command(const std::string& config_path, const WatchOptions& options)
 Exit monitor_command(const std::string& config_path, const WatchOptions& options);
 
 struct AccessOptions {
-  /// DEVICE.POINT or UNIT ADDRESS, and then any values.
+  /// DEVICE, DEVICE.POINT or UNIT ADDRESS, and then any values.
   std::vector<std::string> words;
   std::string gateway, line, table;
   int count = 1;

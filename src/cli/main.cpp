@@ -62,10 +62,21 @@ class CommandLine {
     demo->add_option("--http", demo_.http, "Where to serve the status page")
         ->type_name("ADDRESS:PORT")
         ->capture_default_str();
-    add("simulate", "Offer simulated serial lines, for a gateway of your own",
-        [this] { return simulate_command(name_); })
+    add_simulate();
+  }
+
+  void add_simulate() {
+    CLI::App* simulate =
+        add("simulate", "Play the devices of a configuration, or offer simulated serial lines", [this] {
+          const bool has_config = app_.count("--config") + app_.get_subcommand("simulate")->count("--config") > 0;
+          return has_config && name_.empty() ? simulate_config_command(config_) : simulate_command(name_);
+        });
+    simulate->add_option("-c,--config", config_, "Run the gateway of this configuration, with its devices simulated")
+        ->type_name("FILE");
+    simulate
         ->add_option("--folder", name_, "Where the ports and a configuration appear (default /tmp/rtugate-simulator)")
-        ->type_name("DIR");
+        ->type_name("DIR")
+        ->excludes("--config");
   }
 
   void add_watching() {
@@ -91,8 +102,9 @@ class CommandLine {
     CLI::App* command = with_config(
         add(name, summary, [this, is_write] { return (is_write ? write_command : read_command)(config_, access_); }));
     command
-        ->add_option("what", access_.words,
-                     is_write ? "DEVICE.POINT VALUE, or UNIT ADDRESS VALUE..." : "DEVICE.POINT, or UNIT ADDRESS")
+        ->add_option(
+            "what", access_.words,
+            is_write ? "DEVICE.POINT VALUE, or UNIT ADDRESS VALUE..." : "DEVICE, DEVICE.POINT, or UNIT ADDRESS")
         ->required();
     command->add_option("--table", access_.table, "ADDRESS counts from 0 in this table")
         ->check(CLI::IsMember({"coil", "discrete", "holding", "input"}));

@@ -9,7 +9,11 @@
 #include <fstream>
 
 #include "base/descriptor.h"
+#include "base/temporary_folder.h"
 #include "cli/commands.h"
+#include "daemon/gateway.h"
+#include "daemon/log.h"
+#include "playback/playback.h"
 #include "server/event_loop.h"
 #include "simulator/plant.h"
 
@@ -51,6 +55,29 @@ Exit simulate_command(const std::string& chosen_folder) {
              keeps_file ? "The configuration that was there is kept."
                         : "A configuration for them is written, and yours to edit.",
              program_invocation_name, path);
+  std::fflush(stdout);
+  loop.run();
+  return Exit::success;
+}
+
+Exit simulate_config_command(const std::string& config_path) {
+  Problems problems;
+  std::vector<Source> profiles;
+  auto config = load_config(config_path, problems, &profiles);
+  for (const Problem& problem : problems.sorted()) fmt::print(stderr, "{}\n", to_string(problem));
+  if (!config) return Exit::usage;
+  start_logging();
+  EventLoop loop;
+  std::function<void()> stop;
+  loop.on_signals({SIGINT, SIGTERM, SIGHUP}, [&](int) { stop(); });
+  const TemporaryFolder folder;
+  const Playback playback{std::move(*config), profiles, folder.path()};
+  Gateway gateway{loop};
+  stop = [&] { gateway.stop([&] { loop.stop(); }); };
+  log(Notice::Level::warning, "SIMULATED: every value is made up, and no real port or host is used");
+  if (const auto failure = gateway.apply(playback.config())) return report(Exit::failure, failure->message);
+  fmt::print("The devices of {} are simulated:\n\n    {}\n\nCtrl-C ends the simulation.\n", config_path,
+             joined(playback.notes(), "\n    "));
   std::fflush(stdout);
   loop.run();
   return Exit::success;

@@ -82,6 +82,7 @@ std::string status_text(const Fetched& status) {
   std::vector<Strings> masters = masters_table(status, diagnoses);
   std::string text = fmt::format("rtugate {}, up {:.0f} s, clients: {}\n", shown(status.at("version")),
                                  status.at("uptime_seconds").get<double>(), shown(status.at("client_count")));
+  if (status.value("simulated", false)) text += "SIMULATED: every value is made up\n";
   std::vector<Strings> overheard = overheard_table(status.at("lines"));
   for (const auto* table : {&lines, &devices, &overheard, &points, &masters, &clients})
     text += table->size() > 1 ? "\n" + as_table(*table) : "";

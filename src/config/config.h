@@ -19,6 +19,8 @@ struct Config : ServerSettings {
   std::optional<Endpoint> http;
   /// In lower case.
   std::vector<std::string> http_hosts;
+  /// Its lines lead to simulated devices.
+  bool is_simulated = false;
 };
 
 /// Nothing if `problems` gained an error. Profile files are looked for beside the source. `profiles` gets those that it

@@ -128,7 +128,8 @@ Snapshot Gateway::snapshot() {
                     .clients = clients_.status(),
                     .connections = clients_.counters(),
                     .values = &values_,
-                    .started = started_};
+                    .started = started_,
+                    .is_simulated = config_->is_simulated};
   for (const auto& line : lines_) {
     snapshot.lines.push_back(line->status());
     line->visit_streamed_points([&](const Device& device, const Range& range, const Pdu& answer, Time sampled) {

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "base/serial_settings.h"
 #include "modbus/pdu.h"
@@ -31,6 +32,9 @@ struct Talker {
   std::function<Bytes(Time now)> frame;
   Duration period{};
 };
+
+/// Repeats the frames, of which there must be one at least, with a silence after each even if `period` is too short.
+Talker in_turn(std::vector<Bytes> frames, Duration period, const SerialSettings& serial);
 
 /// Swings between `middle - swing` and `middle + swing`.
 double wave(Time now, double middle, double swing, Duration period);

@@ -16,8 +16,9 @@ Responder over_rtu(Address address, PduServer server) {
 Responder over_ascii(Address address, PduServer server) {
   return [address, server = std::move(server)](ByteView frame, Time now) -> Reaction {
     const auto content = parse_ascii_frame(frame);
-    if (!content || content->address != address) return std::nullopt;
-    return ascii_frame(address, server(content->pdu, now));
+    if (!content || (content->address != address && content->address != Address{0})) return std::nullopt;
+    const Pdu answer = server(content->pdu, now);
+    return content->address == Address{0} ? Bytes{} : ascii_frame(address, answer);
   };
 }
 

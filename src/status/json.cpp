@@ -166,6 +166,7 @@ std::string status_json(const Snapshot& snapshot) {
                        {"idle_seconds", seconds_since(client.last_active, snapshot.now)}});
   }
   return dumped({{"version", RTUGATE_VERSION},
+                 {"simulated", snapshot.is_simulated},
                  {"uptime_seconds", seconds_since(snapshot.started, snapshot.now)},
                  {"lines", lines},
                  {"masters", masters_json(snapshot)},

@@ -23,6 +23,7 @@ struct Snapshot {
   ClientCounters connections;
   const LastValues* values = nullptr;
   Time started, now;
+  bool is_simulated = false;
 };
 
 std::string status_json(const Snapshot& snapshot);

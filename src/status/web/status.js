@@ -16,7 +16,7 @@ import { byId, duration, element, morph } from "./dom.js";
  * @typedef {{name: string, port: string, settings: string, protocol: string, open: boolean, diagnosis: Diagnosis,
  *   warnings: {cause: string, text: string}[], requests: number, answers: number, exceptions: number, dropped: number,
  *   stray_bytes: number}} Master
- * @typedef {{version: string, uptime_seconds: number, lines: Line[], masters: Master[], client_count: number, clients: Client[]}} Status
+ * @typedef {{version: string, simulated: boolean, uptime_seconds: number, lines: Line[], masters: Master[], client_count: number, clients: Client[]}} Status
  */
 
 /**
@@ -114,7 +114,7 @@ export function showStatus(status) {
   const devices = status.lines.flatMap((line) => line.devices);
   /** @param {string} state */
   const count = (state) => devices.filter((device) => device.state === state).length;
-  byId("summary").textContent = `${count("online")} devices online, ${count("offline")} offline · up ${duration(status.uptime_seconds)} · version ${status.version}`;
+  byId("summary").textContent = `${status.simulated ? "SIMULATED · " : ""}${count("online")} devices online, ${count("offline")} offline · up ${duration(status.uptime_seconds)} · version ${status.version}`;
   morph(byId("lines"), element("div", "", ...status.lines.map(lineView), ...status.masters.map(masterView)));
   morph(byId("clients"), clientsView(status));
 }
