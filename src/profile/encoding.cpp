@@ -192,6 +192,11 @@ std::optional<Words> encode_number_exactly(const Encoding& encoding, const Numbe
   // A large float64 stands for the digits that it is printed with.
   if (encoding.type == PointType::float64 && value.is_whole())
     held = Number::parse(number_text(encoding, held)).value_or(held);
+  // Beyond this, the noise of a double could hide a part of a count.
+  constexpr double kMostCalculatedCounts = 1e14;
+  if (is_64_bit_count(encoding) && !(held.is_exact() && value.is_exact()) &&
+      (!encoding.is_scaled() || std::abs(value.value() / encoding.scale) > kMostCalculatedCounts))
+    return std::nullopt;
   return same_number(encoding, held, value) ? words : std::nullopt;
 }
 
