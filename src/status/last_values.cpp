@@ -53,7 +53,11 @@ std::optional<PointValue> value_of(const Point& point, const Profile& profile, c
   if (!divisor || !point.is_valid(*words)) return PointValue{};
   const Number number = decode_number(point.encoding, *words).over(*divisor);
   if (point.is_hex) return PointValue{number, point.written(number)};
-  return PointValue{.number = Number::parse(number_text(point.encoding, number))};
+  if (point.encoding.is_64_bit() && number.is_exact()) return PointValue{number};
+  // A float64 that was worked out from a text instrument's digits has noise in its last two.
+  const bool is_worked_out = point.encoding.type == PointType::float64 && !point.text.fields.empty();
+  const auto rounded = parse_number(is_worked_out ? number.text(15) : number_text(point.encoding, number));
+  return rounded ? PointValue{*rounded} : PointValue{};
 }
 
 std::string to_string(const PointValue& value) {

@@ -71,6 +71,8 @@ TEST(WideTypes, LargeValuesAreShownWithEveryDigit) {
   EXPECT_EQ(shown_as("type: int64, scale: 0.001", {0xFFDF, 0xFFFF, 0xFFFF, 0xFFFF}), "-9007199254740.993");
   EXPECT_EQ(shown_as("type: uint64, notation: hex", {0xFFFF, 0, 0, 1}), "FFFF000000000001");
   EXPECT_EQ(shown_as("type: float64", {0x4009, 0x21FB, 0x5444, 0x2D18}), "3.141592653589793");
+  EXPECT_EQ(shown_as("type: float32", *encode({PointType::float32}, 1.234e-5)), "1.234e-05");
+  EXPECT_EQ(shown_as("type: float32", *encode({PointType::float32}, 1.5e18)), "1.5e+18");
   EXPECT_EQ(shown_as("type: float64", {0x7FF8, 0, 0, 0}), "fault");
 }
 
