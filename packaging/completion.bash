@@ -9,6 +9,10 @@ _rtugate() {
   done
   case "$command $previous" in
     *\ -c | *\ --config | *\ --profile | *\ --folder | *\ --pcap | *\ --port) return ;; # Falls back to file names.
+    "import import") return ;;
+    "import --numbering") words="0 1 4xxxx" ;;
+    "import --word-order") words="abcd cdab badc dcba" ;;
+    "import --base") words="decimal hex" ;;
     "map --format") words="table csv json" ;;
     "profiles profiles") words=$("$program" profiles | sed -n '2,/^$/s/ .*//p') ;;
     \ *) words="$commands --help --version --config" ;;

@@ -21,6 +21,16 @@ Exit check_profile_command(const std::string& name);
 Exit profiles_command(const std::string& name);
 Exit map_command(const std::string& config_path, const std::string& format);
 
+struct ImportOptions {
+  std::string file, numbering, word_order, table, base;
+  /// Each as WHAT=HEADING.
+  std::vector<std::string> columns;
+  /// Each as TYPE or SPELLING=TYPE.
+  std::vector<std::string> types;
+  int unit = -1;
+};
+Exit import_command(const ImportOptions& options);
+
 struct DemoOptions {
   std::string listen = "127.0.0.1:1502";
   std::string http = "127.0.0.1:8502";

@@ -19,6 +19,7 @@ class CommandLine {
     add_access("write", "Write through the running gateway", true);
     add_scan();
     add_listings();
+    add_import();
   }
 
   Exit run(int argc, char** argv) {
@@ -159,6 +160,27 @@ class CommandLine {
     })->add_option("name", name_, "The one to print");
   }
 
+  void add_import() {
+    CLI::App* command =
+        add("import", "Turn a maker's register list into a profile", [this] { return import_command(import_); });
+    command->add_option("file", import_.file, "The list as CSV, of at most 4 MiB")->type_name("FILE")->required();
+    command->add_option("--numbering", import_.numbering, "Whether the list starts at 0, 1 or 40001; always needed")
+        ->transform(CLI::IsMember({"0", "1", "4xxxx"}, CLI::ignore_case));
+    command->add_option("--word-order", import_.word_order, "The default is abcd, high word first")
+        ->transform(CLI::IsMember({"abcd", "cdab", "badc", "dcba", "high-first", "low-first"}, CLI::ignore_case));
+    command->add_option("--table", import_.table, "For rows that name none; the default is holding")
+        ->check(CLI::IsMember({"coil", "discrete", "holding", "input"}));
+    command->add_option("--base", import_.base, "For addresses such as 0010")->check(CLI::IsMember({"decimal", "hex"}));
+    command->add_option("--column", import_.columns, "Name a column, as in name=Signal or scale=none")
+        ->type_name("WHAT=HEADING")
+        ->allow_extra_args(false);
+    command->add_option("--type", import_.types, "Explain a type, as in Integer=int16, or give one to rows without")
+        ->type_name("[SPELLING=]TYPE")
+        ->allow_extra_args(false);
+    command->add_option("--unit", import_.unit, "The device to take from a map that rtugate wrote")
+        ->check(CLI::Range(0, 255));
+  }
+
   CLI::App app_{"A gateway from Modbus TCP to serial instruments.", "rtugate"};
   std::function<Exit()> chosen_;
   std::string config_ = kDefaultConfigPath;
@@ -168,6 +190,7 @@ class CommandLine {
   WatchOptions watch_;
   AccessOptions access_;
   ScanOptions scan_;
+  ImportOptions import_;
 };
 
 }  // namespace

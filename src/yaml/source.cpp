@@ -11,12 +11,11 @@
 #include "base/text.h"
 
 namespace rtugate {
-namespace {
 
 std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
   iconv_t converter = ::iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string text(2 * bytes.size(), '\0');
+  std::string text(3 * bytes.size(), '\0');
   char* from = bytes.data();
   char* to = text.data();
   std::size_t unread = bytes.size();
@@ -27,7 +26,7 @@ std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
   return unread == 0 ? std::optional{text} : std::nullopt;
 }
 
-// Without a byte-order mark, YAML's first character is ASCII and its zero bytes tell.
+// Without a byte-order mark, the first character is ASCII and its zero bytes tell.
 const char* wide_encoding(std::string_view bytes) {
   using namespace std::string_view_literals;
   if (bytes.size() < 4) return nullptr;
@@ -38,9 +37,7 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-}  // namespace
-
-Result<Source> read_source(const std::string& path) {
+Result<Source> read_source(const std::string& path, std::size_t largest) {
   // Opened without waiting, or a FIFO or a serial port named by mistake would hang the program.
   const Descriptor file{::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY)};
   if (!file) return Failure{error_text(errno)};
@@ -48,13 +45,13 @@ Result<Source> read_source(const std::string& path) {
   ::fcntl(file.get(), F_SETFL, 0);
   Source source{path, ""};
   std::string block(16384, '\0');
-  while (source.bytes.size() <= kLargestFile) {
+  while (source.bytes.size() <= largest) {
     const ssize_t count = ::read(file.get(), block.data(), block.size());
     if (count < 0) return Failure{error_text(errno)};
     if (count == 0) return source;
     source.bytes.append(block, 0, static_cast<std::size_t>(count));
   }
-  return Failure{"it is larger than 1 MiB"};
+  return Failure{fmt::format("it is larger than {} MiB", largest >> 20U)};
 }
 
 bool is_utf8(std::string_view text) {

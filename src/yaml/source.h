@@ -16,12 +16,16 @@ struct Source {
   std::string bytes;
 };
 
-Result<Source> read_source(const std::string& path);
+Result<Source> read_source(const std::string& path, std::size_t largest = kLargestFile);
 
 /// The file as UTF-8 with LF endings, whatever editor saved it. Tabs in indentation are reported, and replaced by
 /// `tab_width` blanks so that the rest can still be checked.
 std::optional<std::string> plain_text(const Source& source, int tab_width, Problems& problems);
 
 bool is_utf8(std::string_view text);
+/// The name of UTF-16 or UTF-32 in the byte order that `bytes` have, or null if they are neither.
+const char* wide_encoding(std::string_view bytes);
+/// Nothing if `bytes` are not in that encoding.
+std::optional<std::string> to_utf8(std::string bytes, const char* encoding);
 
 }  // namespace rtugate

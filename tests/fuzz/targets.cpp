@@ -193,9 +193,9 @@ void fuzz_overheard(ByteView input) {
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
   static const std::map<std::string, FuzzTarget> targets = {
-      {"config", fuzz_config},           {"master", fuzz_master},    {"overheard", fuzz_overheard},
-      {"profile", fuzz_profile},         {"replies", fuzz_replies},  {"tcp", fuzz_tcp},
-      {"tcp-replies", fuzz_tcp_replies}, {"template", fuzz_template}};
+      {"config", fuzz_config},    {"import", fuzz_import},   {"master", fuzz_master}, {"overheard", fuzz_overheard},
+      {"profile", fuzz_profile},  {"replies", fuzz_replies}, {"tcp", fuzz_tcp},       {"tcp-replies", fuzz_tcp_replies},
+      {"template", fuzz_template}};
   return targets;
 }
 

@@ -12,6 +12,7 @@ using FuzzTarget = void (*)(ByteView);
 
 const std::map<std::string, FuzzTarget>& fuzz_targets();
 
+void fuzz_import(ByteView input);
 void fuzz_master(ByteView input);
 
 }  // namespace rtugate

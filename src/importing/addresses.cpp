@@ -1,0 +1,84 @@
+#include "importing/addresses.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "importing/names.h"
+#include "importing/numbers.h"
+
+namespace rtugate {
+namespace {
+
+// One for a single address, two for a range.
+Strings range_ends(std::string_view cell) {
+  std::string text = lower_case(cell);
+  if (!whole_number_in(text)) {
+    for (const char* dash : {"\u2013", "\u2014", "\u2026", "...", "..", "~", " to ", "/"}) replace_all(text, dash, "-");
+  }
+  Strings ends = split(text, '-');
+  for (std::string& end : ends) end = std::string{trimmed(end)};
+  return ends;
+}
+
+std::optional<std::int64_t> plain_address(std::string_view text, bool is_hex) {
+  const std::size_t length = text.size();
+  for (const std::string_view mark : {"0x", "&h", "16#", "$", "h"}) {
+    if (text.size() == length && text.starts_with(mark)) text.remove_prefix(mark.size());
+  }
+  if (text.size() == length && text.ends_with('h')) text = trimmed(text.substr(0, length - 1));
+  if (!is_hex && text.size() == length) return whole_number_in(text);
+  const auto is_hex_digit = [](char c) { return hex_digit(c) >= 0; };
+  return std::all_of(text.begin(), text.end(), is_hex_digit) ? parse_integer("0x" + std::string{text}) : std::nullopt;
+}
+
+Result<ListedAddress> counted_address(const std::string& text, int first, bool is_hex) {
+  const auto number = plain_address(text, is_hex);
+  if (!number) return Failure{"is no address; write one such as 16 or 0x10"};
+  if (*number < first) return Failure{"does not exist when the list counts from 1; check --numbering"};
+  if (*number - first > UINT16_MAX) return Failure{"is beyond the last address, 65535; check --numbering"};
+  return ListedAddress{.first = static_cast<int>(*number - first)};
+}
+
+Result<ListedAddress> reference_address(std::string text, bool may_be_coil) {
+  const bool has_table_mark = text.size() >= 6 && (text[1] == ':' || (text[1] == 'x' && text[0] != '0'));
+  const bool has_thousands =
+      text.size() >= 6 && std::string_view{".,' "}.find(text[text.size() - 4]) != std::string::npos;
+  if (has_table_mark || has_thousands) text.erase(has_table_mark ? 1 : text.size() - 4, 1);
+  if (may_be_coil && text.size() < 5) text.insert(0, 5 - text.size(), '0');
+  const Failure no_reference{"is no number such as 40001 or 400001 (a coil needs its zeros: 00001); check --numbering"};
+  if ((text.size() != 5 && text.size() != 6) || !whole_number_in(text)) return no_reference;
+  const std::size_t table = std::string_view{"0143"}.find(text[0]);
+  const int number = *whole_number_in(std::string_view{text}.substr(1));
+  if (table == std::string_view::npos || number < 1 || number > UINT16_MAX + 1) return no_reference;
+  return ListedAddress{static_cast<Table>(table + 1), number - 1};
+}
+
+}  // namespace
+
+Result<ListedAddress> address_in(std::string_view cell, Numbering numbering, bool is_hex, bool may_be_coil) {
+  if (cell.empty()) return Failure{"it has no address"};
+  const auto refusal = [&](const std::string& cause) { return Failure{"the address " + cited(cell) + " " + cause}; };
+  const auto read_end = [&](const std::string& text) {
+    return numbering == Numbering::reference ? reference_address(text, may_be_coil)
+                                             : counted_address(text, numbering == Numbering::from_one ? 1 : 0, is_hex);
+  };
+  const Strings ends = range_ends(cell);
+  auto address = read_end(ends.front());
+  if (!address) return refusal(address.error());
+  if (ends.size() == 1) return address;
+  const auto last = read_end(ends.back());
+  if (ends.size() > 2 || !last || last->table != address->table || last->first < address->first)
+    return refusal("is no rising range; write both ends in full, or only the first");
+  address->count = last->first - address->first + 1;
+  return address;
+}
+
+bool may_be_unmarked_hex(std::string_view cell) {
+  const std::string text = range_ends(cell).front();
+  const auto as_hex = plain_address(text, true);
+  const auto as_decimal = plain_address(text, false);
+  if (text.size() > 4 || !as_hex || as_hex == as_decimal) return false;
+  return as_decimal ? text[0] == '0' : std::any_of(text.begin(), text.end(), is_digit);
+}
+
+}  // namespace rtugate

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "base/result.h"
+#include "importing/settings.h"
+
+namespace rtugate {
+
+struct ListedAddress {
+  /// If the number tells it, as 30001 does.
+  std::optional<Table> table;
+  /// Counted from 0.
+  int first = 0;
+  /// For a range such as `40001-40002`.
+  std::optional<int> count;
+};
+
+/// With `is_hex`, digits without a mark are hex. `may_be_coil` admits the 1 that a spreadsheet makes of 00001.
+Result<ListedAddress> address_in(std::string_view cell, Numbering numbering, bool is_hex, bool may_be_coil = false);
+
+/// Such as `0010` and `1F`, which put the other addresses of their column in doubt as well.
+bool may_be_unmarked_hex(std::string_view cell);
+
+}  // namespace rtugate

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "importing/review.h"
+#include "importing/settings.h"
+
+namespace rtugate {
+
+struct Imported {
+  /// Empty if the list was refused as a whole.
+  std::string profile;
+  /// In the order of their lines, and then those about the whole list.
+  std::vector<Remark> remarks;
+
+  bool is_complete() const;
+};
+
+/// Turns a register list, as a spreadsheet saved it, into a profile. Rows that cannot be read are left out and named.
+Imported import_list(const std::string& bytes, const ImportSettings& settings);
+
+}  // namespace rtugate

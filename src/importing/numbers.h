@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "base/result.h"
+
+namespace rtugate {
+
+/// The decimal point or comma of a cell, if it cannot be a mark between thousands as in `1,000`.
+std::optional<char> evident_decimal_mark(std::string_view cell);
+
+/// `mark` is the decimal mark of the list, if that is known.
+Result<double> number_in(std::string_view cell, std::optional<char> mark);
+/// A number, or one of `1/10`, `/10`, `10^-1` and `x0.1`. Never 0.
+Result<double> factor_in(std::string_view cell, std::optional<char> mark);
+/// Decimal digits and nothing else.
+std::optional<int> whole_number_in(std::string_view cell);
+
+}  // namespace rtugate
