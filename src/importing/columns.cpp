@@ -134,7 +134,7 @@ class ColumnFinder {
     for (const auto& [role, places] : claims_) {
       // Either name or description is harmless, and a size that is not read only goes unchecked.
       if (places.size() < 2 || role == Role::name || role == Role::description || role > Role::word_order) continue;
-      return Failure{fmt::format("both {} and {} could be the {}; choose with --column {2}=HEADING",
+      return Failure{fmt::format("both {0} and {1} could be the {2}; choose with --column {2}=HEADING",
                                  cited(columns_.headings[places[0]]), cited(columns_.headings[places[1]]),
                                  role_names()[static_cast<std::size_t>(role)])};
     }

@@ -109,11 +109,16 @@ class RowReader {
   Fault read_counts() {
     for (const Role role : {Role::registers, Role::bytes, Role::size}) {
       if (cell(role).empty()) continue;
-      const auto count = whole_number_in(cell(role));
+      const std::size_t digits = std::min(cell(role).find_first_not_of("0123456789"), cell(role).size());
+      const std::string_view measure = cell(role).substr(digits);
+      const bool in_bytes = measure.empty() ? role == Role::bytes : is_among(key_of(measure), "byte bytes");
+      const bool in_registers =
+          measure.empty() ? role == Role::registers : is_among(key_of(measure), "word words register registers");
+      const auto count = whole_number_in(in_bytes || in_registers ? cell(role).substr(0, digits) : cell(role));
       if (!count || *count < 1 || *count > UINT16_MAX)
         return Failure{fmt::format("the size {} is no number such as 2", cited(cell(role)))};
-      if (role == Role::size) continue;
-      const int registers = role == Role::bytes ? (*count + 1) / 2 : *count;
+      if (!in_bytes && !in_registers) continue;
+      const int registers = in_bytes ? (*count + 1) / 2 : *count;
       if (registers_.value_or(registers) != registers) return Failure{"its size does not agree with its addresses"};
       registers_ = registers;
     }
