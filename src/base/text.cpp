@@ -148,6 +148,11 @@ std::optional<std::uint8_t> byte_named(std::string_view name) {
   if (name.size() == 2 && hex_digit(name[0]) >= 0 && hex_digit(name[1]) >= 0) {
     return low_byte(hex_digit(name[0]) * 16 + hex_digit(name[1]));
   }
+  constexpr std::array<std::pair<std::string_view, std::uint8_t>, 6> kOtherNames = {
+      {{"ht", 0x09}, {"nl", 0x0A}, {"xon", 0x11}, {"xoff", 0x13}, {"sp", 0x20}, {"del", 0x7F}}};
+  for (const auto& [other, byte] : kOtherNames) {
+    if (lower_case(name) == other) return byte;
+  }
   for (std::size_t byte = 0; byte < kControlNames.size(); ++byte) {
     if (lower_case(name) == lower_case(kControlNames[byte])) return low_byte(byte);
   }

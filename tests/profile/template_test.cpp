@@ -94,7 +94,7 @@ TEST(Template, EveryBeginningOfAFrameIsPartial) {
   holds([&] {
     Bytes frame =
         bytes_of("\x02PV" + std::to_string(any_int(-99999, 99999)) + (any_int(0, 1) == 0 ? "OK\x03" : "ERROR\x03"));
-    frame.push_back(low_byte(checksum(CheckRule::exclusive_or, ByteView{frame}.subspan(1))));
+    frame.push_back(low_byte(checksum({CheckRule::Kind::exclusive_or}, ByteView{frame}.subspan(1))));
     for (std::size_t size = 1; size < frame.size(); ++size) {
       RC_ASSERT(match_template(shape, ByteView{frame}.first(size)).kind == TemplateMatch::Kind::partial);
     }
