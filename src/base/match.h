@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <optional>
+#include <string>
 
 #include "base/bytes.h"
 
@@ -12,8 +13,16 @@ struct Candidate {
   ByteView bytes;
   /// `byte_timeout` has passed since the last of them.
   bool silent = false;
-  /// The byte before them, unless they are the first since the request.
+  /// The byte before them, unless they are the first since the request, or a stream is known to be between frames.
   std::optional<std::uint8_t> previous;
+};
+
+/// Where bytes stop fitting the pattern of a text frame.
+struct Departure {
+  /// Empty if they do not, or if there is no pattern.
+  std::string text;
+  /// How many bytes fitted.
+  std::size_t fitted = 0;
 };
 
 /// What a recogniser makes of a candidate.
@@ -30,6 +39,7 @@ struct Match {
   std::size_t length = 0;
   /// The address in a foreign frame.
   int sender = -1;
+  Departure departure;
 
   bool is_partial() const { return kind == Kind::partial || kind == Kind::partial_other; }
 };

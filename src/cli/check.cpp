@@ -12,6 +12,13 @@ std::string examples_summary(const Source& profile, Problems& problems) {
   return fmt::format("profile {}: examples passed: {}\n", profile.name, check_profile(profile, problems));
 }
 
+std::string unchecked_note(const std::string& label) {
+  return fmt::format(
+      "{}: no checksum covers its replies, so damage that leaves the pattern whole gives a wrong value. "
+      "Turn on a checksum or parity if the instrument has one.\n",
+      label);
+}
+
 std::string line_summary(const LineConfig& line, const PollingLoad& load) {
   const std::string polling = load.share == 0 ? ""
                                               : fmt::format("; polling load {:.1f}%, {:.3g} frames a second",
@@ -45,6 +52,11 @@ Exit check_command(const std::string& config_path) {
   if (config) {
     const std::vector<PollingLoad> loads = polling_loads(*config);
     for (std::size_t n = 0; n < loads.size(); ++n) summary += line_summary(config->lines[n], loads[n]);
+    for (const LineConfig& line : config->lines) {
+      for (const Device& device : line.setup.devices) {
+        if (device.profile && device.profile->has_unchecked_replies()) summary += unchecked_note(device.label());
+      }
+    }
     for (const MasterSetup& master : config->masters) summary += master_summary(master);
     for (const std::string& warning : polling_warnings(*config)) problems.add({config_path, {}, warning, true});
   }
@@ -55,7 +67,9 @@ Exit check_profile_command(const std::string& name) {
   const auto profile = find_profile(name, "");
   if (!profile) return report(Exit::usage, fmt::format("{}: {}", name, profile.error()));
   Problems problems;
-  const std::string summary = examples_summary(*profile, problems);
+  std::string summary = examples_summary(*profile, problems);
+  const auto by_default = problems.error_count() == 0 ? default_profile(*profile) : nullptr;
+  if (by_default && by_default->has_unchecked_replies()) summary += unchecked_note("profile " + profile->name);
   return conclude(name, summary, problems);
 }
 

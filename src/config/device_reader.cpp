@@ -42,6 +42,19 @@ void forbid_idle_keys(Section& keys, const Device& device) {
   if (device.is_talker()) keys["offline_after"].forbid("does not apply to an instrument that streams");
 }
 
+bool takes_letters(const Device& device) {
+  const auto has_letter = [](const Template& shape) {
+    return std::any_of(shape.parts.begin(), shape.parts.end(), [](const Template::Part& part) {
+      return part.kind == Template::Part::Kind::address && part.format.kind == FieldFormat::Kind::letter;
+    });
+  };
+  return device.profile &&
+         std::any_of(device.profile->commands.begin(), device.profile->commands.end(), [&](const Command& command) {
+           return has_letter(command.request) ||
+                  std::any_of(command.replies.begin(), command.replies.end(), has_letter);
+         });
+}
+
 // False if the profile is broken, which has been reported.
 bool settle_profile(Section& keys, Device& device, ProfileLibrary& library) {
   const auto protocol = read_protocol(keys["protocol"], protocol_names());
@@ -128,14 +141,21 @@ void check_option_names(const std::vector<Value>& given, const Device& device, c
 }
 
 void check_address(const Value& where, const Device& device) {
+  if (is_letter_address(where) && !takes_letters(device))
+    return where.reject("write a number; only a profile with {address:letter} in its frames takes a letter");
   if (device.address == Address{0} && find_protocol(device.protocol)->is_modbus && device.protocol != "modbus-tcp") {
     where.warn("address 0 is the broadcast address, which most devices obey and none answers; set \"address\"");
   }
   if (!device.profile || !is_addressed(device)) return;
   const Profile& profile = *device.profile;
   if (number(device.address) < profile.least_address || number(device.address) > profile.most_address) {
+    const auto shown = [&](int address) {
+      return takes_letters(device) && is_letter(address) ? std::string(1, static_cast<char>(address))
+                                                         : std::to_string(address);
+    };
     where.error(fmt::format("address {} is not one that {} can have; set \"address\" to {} to {}",
-                            number(device.address), profile.name, profile.least_address, profile.most_address));
+                            shown(number(device.address)), profile.name, shown(profile.least_address),
+                            shown(profile.most_address)));
   } else if (!fits_frames(device)) {
     where.error(fmt::format("address {} does not fit the frames of {}; set a smaller \"address\"",
                             number(device.address), profile.name));
@@ -144,7 +164,7 @@ void check_address(const Value& where, const Device& device) {
 
 std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults, ProfileLibrary& library) {
   const auto unit = keys.require("unit", "\"unit: 1\", the number that clients ask for").integer(0, 255);
-  const auto address = keys["address"].integer(0, 255);
+  const auto address = read_address(keys["address"]);
   Device device{.unit = Unit{low_byte(unit.value_or(0))},
                 .address = Address{low_byte(address.value_or(unit.value_or(1)))},
                 .name = read_name(keys["name"]).value_or(""),

@@ -38,19 +38,20 @@ std::optional<ByteView> taken_frame(const Recogniser& recognise, const Bytes& by
 Result<Pdu> play_stream(Stream& stream, const Profile& profile, const Pdu& request, const std::vector<Step>& steps) {
   for (const Step& step : steps) {
     if (step.send || !step.reply) return Failure{"a stream is never asked; give only its frame, as \"reply\""};
-    const auto after_a_frame = [&](const Candidate& candidate) {
-      return stream.recognise({candidate.bytes, true, step.reply->back()});
-    };
-    const auto frame = taken_frame(after_a_frame, *step.reply, profile.trailer);
-    for (int repeats = 0; frame && repeats < 3; ++repeats) stream.take(*frame);  // Enough to settle a checksum's range.
+    const auto recognise = [&](const Candidate& candidate) { return stream.recognise(candidate); };
+    const auto frame = taken_frame(recognise, *step.reply, profile.trailer);
+    if (!frame) stream.spoil(*step.reply, Time{});
+    // Three are enough to settle a checksum's range.
+    for (int repeats = 0; frame && repeats < 3 && !stream.take(*frame, Time{});) ++repeats;
   }
-  return stream.answer(request, true);
+  return stream.answer(request, kLongAgo, Time{}).answer;
 }
 
-Result<Pdu> play(const Plan& plan, const Pdu& request, const std::vector<Step>& steps) {
+Result<Pdu> play(Plan plan, const Pdu& request, const std::vector<Step>& steps) {
   std::optional<Pdu> answer;
   std::size_t played = 0;
   for (; played < plan.exchanges.size() && !answer; ++played) {
+    plan.prepare(played);
     const Exchange& exchange = plan.exchanges[played];
     const std::string sent = spelled(exchange.frame);
     if (played == steps.size())
@@ -92,23 +93,29 @@ std::string outcome_of(const Point& point, const Pdu& answer) {
   return words ? shown(point, *words) : "success";
 }
 
-std::string why_unmatched(const Profile& profile, const Point& point, const std::optional<Bytes>& reply) {
-  if (!reply) return "; a \"reply\" is missing";
-  std::optional<TemplateMatch> best;
+std::string why_unmatched(const Profile& profile, const Point& point, const Step& last) {
+  if (!last.reply) return "; a \"reply\" is missing";
+  const Template* nearest = nullptr;
+  TemplateMatch best;
   const auto consider = [&](const Template& shape) {
-    TemplateMatch match = match_template(shape, *reply);
-    if (!best || match.furthest > best->furthest) best = std::move(match);
+    TemplateMatch match = match_template(shape, *last.reply);
+    if (match.kind == TemplateMatch::Kind::whole) match.furthest = SIZE_MAX;
+    if (nearest != nullptr && match.furthest <= best.furthest) return;
+    nearest = &shape;
+    best = std::move(match);
   };
   for (const auto& command : {point.text.read, point.text.write}) {
-    if (!command) continue;
-    for (const Template& shape : profile.commands[*command].replies) consider(shape);
-    for (const Refusal& refusal : profile.commands[*command].refusals) consider(refusal.shape);
+    for (const Command& step : command ? profile.steps_of(*command) : std::span<const Command>{}) {
+      for (const Template& shape : step.replies) consider(shape);
+      for (const Refusal& refusal : step.refusals) consider(refusal.shape);
+    }
   }
-  if (!best) return "; the reply is not one to that request";
-  if (best->kind == TemplateMatch::Kind::whole) return "; the reply has another address, or more bytes after its end";
-  if (best->wanted_check)
-    return fmt::format("; the reply's checksum should be \"{}\"", spelled(bytes_of(*best->wanted_check)));
-  return fmt::format("; the reply matches no pattern beyond \"{}\"", spelled(ByteView{*reply}.first(best->furthest)));
+  if (nearest == nullptr) return "; the reply is not one to that request";
+  if (best.kind == TemplateMatch::Kind::whole)
+    return profile.messages.size() > 1
+               ? "; no frame has that point's field, or one has another address or more bytes after its end"
+               : "; the reply has another address, or more bytes after its end";
+  return "; the reply does not fit: " + describe_departure(*nearest, *last.reply, best);
 }
 
 class Example {
@@ -118,7 +125,7 @@ class Example {
     const std::vector<Value> options = keys_["options"].entries();
     const LoadedProfile loaded{nullptr, choose_options(document, origin, options)};
     device_.profile = read_profile(source, document, loaded.options, protocol_names(), origin.problems);
-    device_.address = Address{low_byte(keys_["address"].integer(0, 255).value_or(1))};
+    device_.address = Address{low_byte(read_address(keys_["address"]).value_or(1))};
     const std::string own =
         device_.profile && !device_.profile->protocol.empty() ? device_.profile->protocol : "modbus-rtu";
     device_.protocol = read_protocol(keys_["protocol"], protocol_names()).value_or(own);
@@ -151,10 +158,9 @@ class Example {
     if (!answer) return keys_.whole().error("the example fails: " + answer.error());
     const std::string outcome = outcome_of(*point, *answer);
     if (outcome == *wanted) return;
-    keys_.whole().error(fmt::format("the example fails: it gives {}, not {}{}", outcome, *wanted,
-                                    outcome == "exception 0B" && !steps_.empty()
-                                        ? why_unmatched(*device_.profile, *point, steps_.back().reply)
-                                        : ""));
+    keys_.whole().error(fmt::format(
+        "the example fails: it gives {}, not {}{}", outcome, *wanted,
+        outcome == "exception 0B" && !steps_.empty() ? why_unmatched(*device_.profile, *point, steps_.back()) : ""));
   }
 
  private:
@@ -176,6 +182,14 @@ class Example {
 };
 
 }  // namespace
+
+std::shared_ptr<const Profile> default_profile(const Source& source) {
+  Problems problems;
+  const auto document = parse_document(source, problems);
+  Origin origin{source.name, problems};
+  return document ? read_profile(source, *document, choose_options(*document, origin, {}), protocol_names(), problems)
+                  : nullptr;
+}
 
 int check_profile(const Source& source, Problems& problems) {
   const auto document = parse_document(source, problems);

@@ -60,6 +60,12 @@ struct Exchange {
   bool reply_may_repeat = false;
   /// The next exchange has the rest of the same value, so nobody else may reach the instrument in between.
   bool ends_inside_value = false;
+  /// The next exchange is the next step of the same command, so nothing else may be sent on the line in between.
+  bool holds_line = false;
+  /// The steps of its command before it. A retry starts at the first.
+  std::size_t steps_before = 0;
+  /// In place of `frame`, for one that is made of the replies before it.
+  std::shared_ptr<const Bytes> later_frame;
   Duration pause_after{};
   Duration response_delay{};
   /// What every regular reply begins with, if that names both the device and the kind of reply. It tells a damaged
@@ -72,6 +78,11 @@ struct Plan {
   std::vector<Exchange> exchanges;
   /// The answer once every exchange is made. The argument counts the ranges of a gathered read, and is 0 otherwise.
   std::function<Pdu(std::size_t)> answer;
+
+  /// Call before each exchange but the first.
+  void prepare(std::size_t index) {
+    if (exchanges[index].later_frame) exchanges[index].frame = *exchanges[index].later_frame;
+  }
 };
 
 /// A request that needs no exchange.
@@ -84,12 +95,21 @@ std::optional<Exception> check_register_request(ByteView request);
 /// What an instrument that talks unasked has said.
 class Stream {
  public:
+  struct Sample {
+    Pdu answer;
+    /// Of its oldest value.
+    Time sampled = kLongAgo;
+  };
+
   virtual ~Stream() = default;
   virtual Match recognise(const Candidate& candidate) const = 0;
-  /// False if the frame cannot be trusted yet.
-  virtual bool take(ByteView frame) = 0;
-  virtual Pdu answer(ByteView request, bool is_fresh) const = 0;
-  /// Forgets everything, since another instrument may be on the port now.
+  /// False if the frame cannot be trusted yet, or says nothing that the profile knows.
+  virtual bool take(ByteView frame, Time now) = 0;
+  /// Bytes that were no good frame.
+  virtual void spoil(ByteView bytes, Time now) = 0;
+  /// No value from before `oldest` is given.
+  virtual Sample answer(ByteView request, Time oldest, Time now) const = 0;
+  /// Forgets the values, since another instrument may be on the port now.
   virtual void reset() = 0;
 };
 

@@ -26,6 +26,12 @@ void DeviceCounters::record(Outcome outcome) {
   if (outcome == Outcome::mismatched) ++mismatched;
 }
 
+void DeviceCounters::record_departure(const Departure& latest, Time now) {
+  if (latest.fitted < departure.fitted && now < departed + 2s) return;
+  departure = latest;
+  departed = now;
+}
+
 void DeviceCounters::record_reply(Duration response_time, Time now) {
   record(Outcome::replied);
   response_time = std::max<Duration>(response_time, 0ms);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/match.h"
 #include "base/time.h"
 #include "line/health.h"
 #include "line/overhearing/overheard_status.h"
@@ -31,7 +32,12 @@ struct DeviceCounters {
   Duration slowest_late_reply{};
   int foreign_address = -1;
   Time last_reply = kLongAgo;
+  /// Of the latest text reply that did not fit.
+  Departure departure;
+  Time departed = kLongAgo;
 
+  /// One bad reply comes as several runs of bytes. The one that fitted furthest explains it best.
+  void record_departure(const Departure& latest, Time now);
   void record(Outcome outcome);
   void record_reply(Duration response_time, Time now);
   /// Corrects the latest failure, which was judged before the reply came.

@@ -23,7 +23,22 @@ std::optional<Outcome> telling_failure(const std::vector<Outcome>& outcomes, std
   return std::nullopt;
 }
 
+// A reply that begins right shows that the baud rate is right too.
+std::string with_departure(const std::string& advice, const Departure& departure) {
+  constexpr std::size_t kMoreThanChance = 3;
+  if (departure.text.empty()) return advice;
+  const std::string where = fmt::format("The last one does not fit the profile: {}.", departure.text);
+  if (departure.fitted < kMoreThanChance) return advice + " " + where;
+  return fmt::format(
+      "Frames begin right, but then depart from their pattern. {} Check the profile and its options; if it happens "
+      "only now and then, check the wiring.",
+      where);
+}
+
 Diagnosis diagnose_talker(const Device& device, DeviceState state, const DeviceCounters& counters) {
+  const auto misfits = std::count(counters.outcomes.begin(), counters.outcomes.end(), Outcome::mismatched);
+  if (misfits > 0 && (state != DeviceState::online || misfits * 10 >= std::ssize(counters.outcomes)))
+    return {"mismatch", with_departure("Frames are sound but do not fit the profile.", counters.departure)};
   if (state == DeviceState::online) return {};
   const Outcome last = counters.outcomes.empty() ? Outcome::replied : counters.outcomes.back();
   if (last == Outcome::foreign) {
@@ -31,9 +46,11 @@ Diagnosis diagnose_talker(const Device& device, DeviceState state, const DeviceC
                                          counters.foreign_address, number(device.address))};
   }
   if (last == Outcome::garbled) {
-    return {"garbled", fmt::format("Bytes arrive but form no valid frame. Check the baud rate and parity (now {}), "
-                                   "and that the profile fits the instrument's stream format.",
-                                   to_string(device.serial))};
+    return {"garbled",
+            with_departure(fmt::format("Bytes arrive but form no valid frame. Check the baud rate and parity (now {}), "
+                                       "and that the profile fits the instrument's stream format.",
+                                       to_string(device.serial)),
+                           counters.departure)};
   }
   return {"no-reply",
           "No stream arrives. Check that the instrument is set to send continuously, and the wiring; "
@@ -60,15 +77,19 @@ Diagnosis explain(Outcome failure, const Device& device, const DeviceCounters& c
     }
     case Outcome::mismatched:
       return {"mismatch",
-              "Replies are sound but do not fit the request. For a dialect such as 32-bit registers, "
-              "set \"strict: false\"."};
+              with_departure("Replies are sound but do not fit the request. For a dialect such as 32-bit registers, "
+                             "set \"strict: false\".",
+                             counters.departure)};
     case Outcome::foreign:
       return {"other-address", fmt::format("Replies come from address {}, not {}. Check the address set on the device.",
                                            counters.foreign_address, number(device.address))};
     case Outcome::garbled:
-      return {"garbled", fmt::format("Bytes arrive but form no valid frame. Check the baud rate and parity (now {}), "
+      return {
+          "garbled",
+          with_departure(fmt::format("Bytes arrive but form no valid frame. Check the baud rate and parity (now {}), "
                                      "the termination and bias, and that no two devices share an address.",
-                                     to_string(device.serial))};
+                                     to_string(device.serial)),
+                         counters.departure)};
     default:
       return {"no-reply", fmt::format("No reply at all. Check the power, the address ({}), the settings ({}) and the "
                                       "wiring; A and B may be swapped.",

@@ -128,7 +128,7 @@ void Dispatcher::on_reply(const Exchanger::Ending& ending, Time now) {
 void Dispatcher::on_doubtful_reply(const JobPtr& job, Time now) {
   if (job->doubtful_tries++ == 0 && job->failed_tries > 0) stations_[job->station].needed_retry = true;
   job->short_wait.reset();
-  if (job->is_repeatable() && job->doubtful_tries <= kMostDoubtfulTries && !stopping_ && !job->is_abandoned()) return;
+  if (job->is_repeatable() && job->doubtful_tries <= kMostDoubtfulTries && is_wanted(*job)) return;
   queue_.refuse(job, Exception::no_reply, now);
 }
 
@@ -140,23 +140,35 @@ void Dispatcher::on_timeout(const Exchanger::Ending& ending, Time now) {
   if (showed_life) change_health(job->station, now, [](Health& health) { health.showed_life(); });
   // Another gateway has done the retrying already.
   if (ending.passed_on) return fail(job, false, *ending.passed_on, now);
-  const bool may_repeat = (!job->exchange().changes_state || job->timing->retry_writes) && !stopping_ &&
-                          !job->is_abandoned() && rationing_.may_retry(*job, now);
-  if (++job->failed_tries > job->retries || !may_repeat) return fail(job, showed_life, Exception::no_reply, now);
+  const bool may_repeat = (!job->exchange().changes_state || job->timing->retry_writes) && is_wanted(*job) &&
+                          rationing_.may_retry(*job, now);
+  if (!take_retry(*job, job->retries) || !may_repeat) return fail(job, showed_life, Exception::no_reply, now);
   ++counters.retries;
+}
+
+// A later step may only make sense right after the first, so a command of several steps starts again.
+bool Dispatcher::take_retry(Job& job, int most) {
+  const std::size_t steps_before = job.exchange().steps_before;
+  if (steps_before == 0) return ++job.failed_tries <= most;
+  if (++job.restarts > most || job.exchange().changes_state) return false;
+  job.next_exchange -= steps_before;
+  stations_.hold_line(nullptr);
+  return true;
 }
 
 void Dispatcher::interrupted(const JobPtr& job, Time now) {
   // One more try is due even without retries, since the device may never have seen this one.
-  if (!job->is_repeatable() || ++job->failed_tries > std::max(job->retries, 1) || stopping_ || job->is_abandoned())
+  if (!job->is_repeatable() || !take_retry(*job, std::max(job->retries, 1)) || !is_wanted(*job))
     queue_.refuse(job, Exception::no_reply, now);
 }
 
 void Dispatcher::go_on(const JobPtr& job, Time now) {
   if (job->device != nullptr) stations_[job->station].holder = job->exchange().ends_inside_value ? job.get() : nullptr;
+  stations_.hold_line(job->exchange().holds_line ? job.get() : nullptr);
   job->failed_tries = job->doubtful_tries = 0;
   if (++job->next_exchange == job->plan.exchanges.size()) return complete(job, std::nullopt, now);
-  if (stopping_ || job->is_abandoned() || job->may_be_refused) queue_.refuse(job, Exception::no_reply, now);
+  job->plan.prepare(job->next_exchange);
+  if (!is_wanted(*job) || job->may_be_refused) queue_.refuse(job, Exception::no_reply, now);
 }
 
 void Dispatcher::complete(const JobPtr& job, std::optional<Pdu> early, Time now) {

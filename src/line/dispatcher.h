@@ -47,6 +47,9 @@ class Dispatcher {
   void on_reply(const Exchanger::Ending& ending, Time now);
   void on_doubtful_reply(const JobPtr& job, Time now);
   void on_timeout(const Exchanger::Ending& ending, Time now);
+  /// Whether more frames are worth sending for it.
+  bool is_wanted(const Job& job) const { return !stopping_ && !job.is_abandoned(); }
+  bool take_retry(Job& job, int most);
   void go_on(const JobPtr& job, Time now);
   void complete(const JobPtr& job, std::optional<Pdu> early, Time now);
   void fail(const JobPtr& job, bool showed_life, Exception exception, Time now);

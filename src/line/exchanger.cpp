@@ -19,7 +19,8 @@ Outcome evidence_in(const Heard& heard) {
 
 }  // namespace
 
-void Exchanger::port_opened(bool takes_wire_time, Bursts bursts) {
+void Exchanger::port_opened(bool takes_wire_time, Bursts bursts, Time now) {
+  receiver_.join_stream(now);
   takes_wire_time_ = takes_wire_time;
   bursts_ = bursts;
   unexplained_ = Bursts::kLargest;

@@ -52,7 +52,7 @@ class Exchanger {
   void follow(Recogniser recogniser, Duration byte_timeout) { receiver_.follow(std::move(recogniser), byte_timeout); }
 
   /// With `takes_wire_time`, a copy of a frame that comes too soon for a reply is its echo.
-  void port_opened(bool takes_wire_time, Bursts bursts);
+  void port_opened(bool takes_wire_time, Bursts bursts, Time now);
   void begin(JobPtr job, Time now);
   void sent(Time last_bit);
   void hear(ByteView bytes, Time now);

@@ -60,6 +60,8 @@ struct Job {
   std::size_t next_exchange = 0;
   /// Of that exchange: the tries that got no reply, and those whose reply may have been an earlier frame's.
   int failed_tries = 0, doubtful_tries = 0;
+  /// How often a command of several steps was started again.
+  int restarts = 0;
   bool got_reply = false;
   /// A write of it that is normally not answered drew what may be a refusal, after its exchange had ended.
   bool may_be_refused = false;

@@ -32,7 +32,7 @@ void Line::port_opened(Time now, bool takes_wire_time, Bursts bursts) {
   is_open_ = true;
   reporter_.port_opened(now);
   if (overhearer_) overhearer_->port_opened(now);
-  exchanger_.port_opened(takes_wire_time, bursts);
+  exchanger_.port_opened(takes_wire_time, bursts, now);
   // Nothing is known of what was on the wire a moment ago.
   silence_.busy_until(now);
   late_.disturbed(now);
@@ -95,6 +95,8 @@ void Line::on_heard(const Heard& heard, const Job* job) {
   } else if (heard.kind == Heard::Kind::foreign && device != nullptr) {
     stations_[job->station].counters.foreign_address = heard.sender;
   }
+  if (device != nullptr && !heard.departure.text.empty())
+    stations_[talker_ ? 0 : job->station].counters.record_departure(heard.departure, heard.at);
   reporter_.heard(heard, device, job);
 }
 

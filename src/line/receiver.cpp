@@ -5,6 +5,15 @@
 #include "modbus/rtu.h"
 
 namespace rtugate {
+namespace {
+
+// Silences that show a talker to be between two frames. The first is short, since a frame that began before the port
+// was opened would have gone on by then. The second is long, since the stray bytes before it may be a frame that
+// paused.
+constexpr Duration kSilenceAfterJoining = 100ms;
+constexpr Duration kSilenceAfterStrays = 1s;
+
+}  // namespace
 
 void Receiver::await(const Job& job, Time reply_possible_from) {
   const Exchange& exchange = job.exchange();
@@ -25,6 +34,13 @@ void Receiver::follow(Recogniser recogniser, Duration byte_timeout) {
   follows_ = true;
 }
 
+void Receiver::join_stream(Time now) {
+  if (!follows_) return;
+  previous_ = 0;
+  last_byte_ = now;
+  has_just_joined_ = true;
+}
+
 void Receiver::time_is_up() {
   if (std::exchange(out_of_time_, true)) return;
   timely_ = buffer_.size();
@@ -39,6 +55,8 @@ void Receiver::stop_awaiting() {
 
 void Receiver::hear(ByteView bytes, Duration pause, Time now) {
   pause_ = pause;
+  const Duration silence = std::exchange(has_just_joined_, false) ? kSilenceAfterJoining : kSilenceAfterStrays;
+  if (follows_ && buffer_.empty() && now > last_byte_ + byte_timeout_ + pause + silence) previous_.reset();
   append(buffer_, bytes);
   last_byte_ = now;
   scan(false);
@@ -112,13 +130,18 @@ Receiver::Step Receiver::step(const Candidate& candidate, bool is_timely) {
   if (late.kind == Match::Kind::reply) return emit_late(bytes.first(late.length), false);
   if (late.kind == Match::Kind::partial && may_wait) return {0, Pending::late};
   if (match.kind == Match::Kind::partial_other && may_wait) return {0, Pending::other};
-  if (match.kind != Match::Kind::foreign && match.kind != Match::Kind::mismatch)
-    return emit(Heard::Kind::stray, bytes.first(1));
+  if (match.kind != Match::Kind::foreign && match.kind != Match::Kind::mismatch) {
+    emit(Heard::Kind::stray, bytes.first(1));
+    Departure& deepest = heard_.back().departure;
+    if (deepest.text.empty() || match.departure.fitted > deepest.fitted) deepest = match.departure;
+    return {1};
+  }
 
   const ByteView frame = bytes.first(match.length);
   if (is_rtu_request(frame)) return emit(Heard::Kind::other_master, frame);
   const Step result = emit(match.kind == Match::Kind::foreign ? Heard::Kind::foreign : Heard::Kind::mismatch, frame);
   heard_.back().sender = match.sender;
+  heard_.back().departure = match.departure;
   return result;
 }
 
@@ -144,6 +167,7 @@ Receiver::Step Receiver::accept(ByteView reply) {
     stop_awaiting();
   }
   const Step result = emit(Heard::Kind::reply, reply);
+  if (follows_) previous_.reset();
   trailer_due_ = trailer_;
   return result;
 }

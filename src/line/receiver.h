@@ -22,6 +22,7 @@ struct Heard {
   /// For a late reply: whose it is, and whether it would also do for the exchange on the wire.
   LateReplies::Late late;
   bool fits_awaited = false;
+  Departure departure;
 };
 
 /// Sorts every byte that comes in. A frame may start at any byte; the earliest that still might is waited for.
@@ -34,6 +35,9 @@ class Receiver {
   void await(const Job& job, Time reply_possible_from);
   /// Takes every frame of a talker.
   void follow(Recogniser recogniser, Duration byte_timeout);
+
+  /// The port has just been opened, perhaps in the middle of a talker's frame.
+  void join_stream(Time now);
 
   /// From now on only a reply that has already begun is waited for.
   void time_is_up();
@@ -79,6 +83,8 @@ class Receiver {
   std::size_t station_ = 0;
   ExchangeId exchange_;
   bool follows_ = false;
+  /// Nothing has been heard since `join_stream`.
+  bool has_just_joined_ = false;
   bool out_of_time_ = false;
   bool clean_ = true;
   Bytes trailer_, trailer_due_;

@@ -50,7 +50,8 @@ void Reporter::heard(const Heard& heard, const Device* device, const Job* job) {
   const Duration gap = std::max<Duration>(began - shown_until_, 0ms);
   shown_until_ = std::max(shown_until_, heard.at);
   const bool is_for_job = job != nullptr && job->device != nullptr && heard.kind != Heard::Kind::late;
-  sink_({heard.kind, heard.at, gap, heard.bytes, device, is_for_job ? job->request.client_name : nullptr});
+  sink_({heard.kind, heard.at, gap, heard.bytes, device, is_for_job ? job->request.client_name : nullptr,
+         heard.departure.text});
 }
 
 void Reporter::request_overheard(const Bytes& frame, const Device* device, Time at) {

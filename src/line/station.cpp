@@ -30,6 +30,7 @@ Stations::Stations(const std::vector<Device>& devices) {
 }
 
 Time Stations::ready_at(const Job& job) const {
+  if (line_holder_ != nullptr && line_holder_ != &job) return kNever;
   const auto is_held = [&](const Station& each) { return each.holder != nullptr && each.holder != &job; };
   if (job.station == kBroadcast) return std::any_of(stations_.begin(), stations_.end(), is_held) ? kNever : kLongAgo;
   const Station& station = stations_[job.station];
@@ -53,6 +54,7 @@ void Stations::invalidate_all(Time now) {
 }
 
 void Stations::release(const Job& job) {
+  if (line_holder_ == &job) line_holder_ = nullptr;
   if (job.station == kBroadcast) return;
   Station& station = stations_[job.station];
   if (station.writer == &job) station.writer = nullptr;

@@ -55,6 +55,8 @@ class Stations {
 
   /// When the job's device can take its next frame.
   Time ready_at(const Job& job) const;
+  /// Keeps all other jobs off the line, or with null lets them on again.
+  void hold_line(const Job* job) { line_holder_ = job; }
   /// Drops the remembered values that a job which changes state may affect.
   void invalidate(const Job& job, Time now);
   void invalidate_all(Time now);
@@ -66,6 +68,7 @@ class Stations {
   std::vector<std::size_t> station_of_;
   std::vector<Station> stations_;
   std::vector<std::string> senders_;
+  const Job* line_holder_ = nullptr;
 };
 
 }  // namespace rtugate

@@ -8,7 +8,7 @@
 
 namespace rtugate {
 
-/// Follows the device of a line that talks unasked, and answers from its latest frame while that is fresh.
+/// Follows the device of a line that talks unasked, and answers each point while its value is fresh.
 class Talker {
  public:
   using PointVisitor = std::function<void(const Device&, const Range&, const Pdu& answer, Time sampled)>;
@@ -18,7 +18,7 @@ class Talker {
 
   void hear(const Heard& heard);
   Answer answer(const Request& request, Time now) const;
-  /// Shows each point of the latest frame, however old.
+  /// Shows the latest value of each point, however old.
   void visit_points(const PointVisitor& visitor) const;
   /// Another device may be on the port now.
   void forget() { stream_.reset(); }

@@ -20,6 +20,8 @@ struct Traffic {
   /// Whom it concerns, if known.
   const Device* device = nullptr;
   std::shared_ptr<const std::string> client;
+  /// Where a text frame departs from its pattern.
+  std::string departure;
 };
 
 /// Runs on the line's own time, so it must be quick.

@@ -7,6 +7,15 @@
 
 namespace rtugate {
 
+std::vector<const Selector*> TextBinding::selectors() const {
+  std::vector<const Selector*> all;
+  for (const auto* list : {&fields, &negative_if, &valid_if, &invalid_if}) {
+    for (const Selector& selector : *list) all.push_back(&selector);
+  }
+  if (decimals_field) all.push_back(&*decimals_field);
+  return all;
+}
+
 bool Point::allows(const Number& value) const {
   const auto is_it = [&](const Number& each) { return same_number(encoding, each, value); };
   if (!allowed.empty() && std::none_of(allowed.begin(), allowed.end(), is_it)) return false;
@@ -58,6 +67,17 @@ std::vector<std::size_t> Profile::commands_for(const Range& range) const {
     if (command && std::count(needed.begin(), needed.end(), *command) == 0) needed.push_back(*command);
   }
   return needed;
+}
+
+std::span<const Command> Profile::steps_of(std::size_t command) const {
+  return std::span{commands}.subspan(command, commands[command].steps);
+}
+
+bool Profile::has_unchecked_replies() const {
+  const auto is_bare = [](const Template& reply) { return !reply.field_names().empty() && !reply.is_checked(); };
+  return std::any_of(commands.begin(), commands.end(), [&](const Command& command) {
+    return std::any_of(command.replies.begin(), command.replies.end(), is_bare);
+  });
 }
 
 bool Profile::offers(std::uint8_t function) const {

@@ -7,7 +7,7 @@
 
 #include "base/timing.h"
 #include "profile/encoding.h"
-#include "profile/template.h"
+#include "profile/selector.h"
 
 namespace rtugate {
 
@@ -32,11 +32,22 @@ struct Command {
   std::optional<Span> response_delay;
   /// The command whose reply shows that the instrument is listening, for one that has no reply of its own.
   std::optional<std::size_t> confirm;
+  /// With the later steps of the same command, which follow it in `Profile::commands`.
+  std::size_t steps = 1;
+};
+
+/// One kind of frame in a stream.
+struct Message {
+  std::string name;
+  /// Its patterns end before this index into the stream's replies, and begin after those of the message before.
+  std::size_t replies_end = 0;
+  /// What each such frame says anew. Records are not among them, since a block may leave any out.
+  Strings fields;
 };
 
 /// How a point of a text instrument gets its value, and how it is written.
 struct TextBinding {
-  enum class Take { number, digits, decimals };
+  enum class Take { number, digits, decimals, degrees };
 
   /// Indices into `Profile::commands`.
   std::optional<std::size_t> read, write;
@@ -45,17 +56,31 @@ struct TextBinding {
   /// One request may run only one trigger of a group.
   std::string group;
   /// With several, the point is 1 when any of them is not 0.
-  Strings fields;
+  std::vector<Selector> fields;
   /// Holds the field as last seen in any reply, and `initial` until then.
   bool keeps_last = false;
   double initial = 0;
   Take take = Take::number;
-  /// The field that says how many digits are decimals.
-  std::string decimals_field;
+  /// value = field × `field_scale` + `field_offset`
+  double field_scale = 1, field_offset = 0;
+  /// What says how many digits are decimals, and if it is a code, the count for each.
+  std::optional<Selector> decimals_field;
+  std::vector<std::pair<std::string, double>> decimals_map;
+  /// Any of the first makes the value negative. It counts only if all of the second hold, and none of the third.
+  std::vector<Selector> negative_if, valid_if, invalid_if;
+  /// The value for an optional field that holds nothing.
+  std::optional<double> empty;
+  /// In place of a field: the frames of a stream that it counts, as `frames`, `errors` or names of messages.
+  Strings counts;
+  /// The field of the write command that takes the value. Its other fields are read first.
+  std::string written_field = "value";
   std::vector<std::pair<std::string, double>> map;
   std::optional<double> other;
   /// Read back even though the write has a reply.
   bool verify = false;
+
+  /// The fields, and all else that the value depends on.
+  std::vector<const Selector*> selectors() const;
 };
 
 struct Point {
@@ -113,6 +138,11 @@ struct Profile {
   std::vector<Command> commands;
   /// The command that describes what a talker sends unasked.
   std::optional<std::size_t> stream;
+  std::vector<Message> messages;
+  /// What every frame of the stream looks like, if it has kinds that the profile does not list.
+  std::optional<Template> any_message;
+  /// A damaged frame of the stream takes the values of the frames before it away.
+  bool bad_frame_voids = false;
   /// Bytes that may or may not follow a reply.
   Bytes trailer;
   /// The address that every such instrument obeys and none answers.
@@ -123,6 +153,9 @@ struct Profile {
   std::vector<const Point*> points_in(const Range& range) const;
   /// The commands that reading `range` takes, each once.
   std::vector<std::size_t> commands_for(const Range& range) const;
+  std::span<const Command> steps_of(std::size_t command) const;
+  /// Whether a value can come in a text frame that no checksum protects.
+  bool has_unchecked_replies() const;
   bool offers(std::uint8_t function) const;
 };
 

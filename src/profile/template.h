@@ -87,7 +87,9 @@ std::string describe_departure(const Template& shape, ByteView bytes, const Temp
 
 /// Nothing if the address or the value does not fit, or if the value could pass for part of the framing.
 std::optional<Bytes> render(const Template& shape, Address address, const Spelling& value = {});
-/// The same with a value for each field, by its name.
+/// Whether the field of that name can take the value, or is not there.
+bool can_render(const Template& shape, std::string_view field, const Spelling& value);
+/// Renders with a value for each field, by its name.
 std::optional<Bytes> render_fields(const Template& shape, Address address, const Spellings& values);
 
 }  // namespace rtugate

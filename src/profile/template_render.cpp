@@ -25,7 +25,18 @@ bool is_framing(const Template& shape, const Template::Part& field, std::uint8_t
   return last != nullptr && last > &field && last->literal.back() == byte;
 }
 
+std::optional<std::string> spelled_field(const Template& shape, const Template::Part& part, const Spelling& value) {
+  auto text = write_field(part.format, value);
+  const auto is_delimiter = [&](char c) { return is_framing(shape, part, low_byte(c)); };
+  return text && std::none_of(text->begin(), text->end(), is_delimiter) ? text : std::nullopt;
+}
+
 }  // namespace
+
+bool can_render(const Template& shape, std::string_view field, const Spelling& value) {
+  const Template::Part* part = shape.field(field);
+  return part == nullptr || spelled_field(shape, *part, value);
+}
 
 std::optional<Bytes> render_fields(const Template& shape, Address address, const Spellings& values) {
   using Kind = Template::Part::Kind;
@@ -57,11 +68,7 @@ std::optional<Bytes> render_fields(const Template& shape, Address address, const
       case Kind::records:
         return std::nullopt;
       case Kind::field:
-        text = values.contains(part.name) ? write_field(part.format, values.at(part.name)) : std::nullopt;
-        if (text &&
-            std::any_of(text->begin(), text->end(), [&](char c) { return is_framing(shape, part, low_byte(c)); })) {
-          return std::nullopt;
-        }
+        text = values.contains(part.name) ? spelled_field(shape, part, values.at(part.name)) : std::nullopt;
     }
     if (!text) return std::nullopt;
     append(frame, bytes_of(*text));

@@ -91,6 +91,7 @@ std::string meaning_of(const LoggedFrame& frame) {
         "@{} {}", rtu->front(),
         is_request ? request_meaning(rtu_pdu(*rtu)) : reply_meaning(rtu_pdu(*rtu), frame.protocol == "conotec-float"));
   }
+  if (!frame.departure.empty()) return fmt::format("{}  (does not fit: {})", spelled(frame.bytes), frame.departure);
   if (!find_protocol(frame.protocol)->is_binary) return spelled(frame.bytes);
   return frame.protocol == "taie" && frame.heard != Heard::Kind::stray ? taie_meaning(frame.bytes)
                                                                        : to_hex(frame.bytes);

@@ -33,7 +33,8 @@ TrafficSink TrafficLog::sink_for(const std::string& line, const std::string& pro
             std::move(traffic.bytes),
             device != nullptr ? std::optional{device->unit} : std::nullopt,
             device != nullptr ? device->protocol : protocol,
-            is_at_master};
+            is_at_master,
+            std::move(traffic.departure)};
     if (is_at_master) slot.unit = unit_addressed_in(slot);
   };
 }

@@ -20,6 +20,7 @@ struct LoggedFrame {
   std::string protocol;
   /// It is from a serial master's wire, where the gateway is the one that answers.
   bool is_at_master = false;
+  std::string departure;
 };
 
 /// The latest frames of all lines, in a ring. Lines add to it and never wait for a viewer.

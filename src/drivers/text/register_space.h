@@ -10,14 +10,8 @@ namespace rtugate {
 bool can_read(const Profile& profile, const Range& range);
 bool is_reserved(const Profile& profile, Table table, int address);
 
-/// A point's registers from a reply's fields. Nothing if a field is missing, unmapped or too large.
-std::optional<Words> words_from(const Point& point, const Readings& readings);
-
-/// What to put into a write command's field. Nothing if the point does not allow the value.
-std::optional<Spelling> spelling_of(const Point& point, const Words& words);
-
-/// The answer to reading `range`, with each point's fields supplied by `readings_of`.
+/// The answer to reading `range`, or exception 04 if `words_of` has nothing for one of its points.
 Pdu answer_from(const Profile& profile, const Range& range,
-                const std::function<const Readings&(const Point&)>& readings_of);
+                const std::function<std::optional<Words>(const Point&)>& words_of);
 
 }  // namespace rtugate

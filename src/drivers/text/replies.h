@@ -11,7 +11,12 @@ struct TextReply {
   Readings readings;
   std::optional<Exception> refusal;
   std::uint32_t fitting_ranges = 0;
+  /// Which of the command's replies it is, or comes nearest to.
+  std::size_t pattern = 0;
 };
+
+/// Whether a frame of this shape can begin where the candidate does.
+bool may_start_here(const Template& shape, const Command& command, const Candidate& candidate);
 
 TextReply match_reply(const Command& command, Address address, const Candidate& candidate);
 

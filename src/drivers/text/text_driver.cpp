@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "drivers/text/point_value.h"
 #include "drivers/text/register_space.h"
 #include "drivers/text/replies.h"
 #include "drivers/text/text_stream.h"
@@ -10,12 +11,18 @@
 namespace rtugate {
 namespace {
 
-bool holds_same_value(const Point& point, const std::optional<Words>& found, const Words& written) {
-  if (!found) return false;
-  if (point.encoding.type == PointType::string) {
-    return decode_string(point.encoding, *found) == trimmed(decode_string(point.encoding, written));
+// The points of one request that go out in the same command, with their registers.
+using Written = std::vector<std::pair<const Point*, Words>>;
+
+// Adds what the instrument holds now for the fields that the client did not write.
+Spellings completed(Spellings values, const Template& request, const Readings& readings) {
+  for (const auto& [name, reading] : readings) {
+    const Template::Part* part = request.field(name);
+    if (part == nullptr || reading.is_empty || reading.is_unfit) continue;
+    values.try_emplace(name, part->format.is_text() ? Spelling{.text = reading.text}
+                                                    : Spelling{.number = reading.number, .is_exact = true});
   }
-  return nearly_equal(decode_raw(point.encoding, *found), decode_raw(point.encoding, written));
+  return values;
 }
 
 class TextDriver : public Driver {
@@ -36,15 +43,15 @@ class TextDriver : public Driver {
       if (!can_read(*profile_, range)) return refuse(read_request(range), Exception::illegal_address);
       for (const std::size_t command : profile_->commands_for(range)) {
         if (!heard->try_emplace(command).second) continue;
-        plan.exchanges.push_back(query(command, low_byte(range.table), [heard, command](const Readings& readings) {
+        add_query(plan, command, low_byte(range.table), [heard, command](const Readings& readings) {
           (*heard)[command] = readings;
           return true;
-        }));
+        });
       }
     }
     plan.answer = [this, ranges, heard](std::size_t index) {
-      return answer_from(*profile_, ranges[index], [&](const Point& point) -> const Readings& {
-        return point.text.read ? heard->at(*point.text.read) : last_seen_;
+      return answer_from(*profile_, ranges[index], [&](const Point& point) {
+        return words_from(point, point.text.read ? heard->at(*point.text.read) : last_seen_);
       });
     };
     return plan;
@@ -68,11 +75,24 @@ class TextDriver : public Driver {
     if (!can_write(write, points)) return refuse(request, Exception::illegal_address);
     Plan plan = answer_at_once(write_answer(request).value());
     std::set<std::string> groups;
+    std::vector<Written> commands;
     for (const Point* point : points) {
       const Words words = slice(write.values, write.range, point->range());
       if (point->text.is_trigger && words[0] == 0) continue;
-      const bool clashes = !point->text.group.empty() && !groups.insert(point->text.group).second;
-      if (clashes || !add_write(plan, request[0], *point, words)) return refuse(request, Exception::illegal_value);
+      if (!point->text.group.empty() && !groups.insert(point->text.group).second)
+        return refuse(request, Exception::illegal_value);
+      const auto goes_with = [&](const Written& others) {
+        return !point->text.is_trigger && std::all_of(others.begin(), others.end(), [&](const auto& other) {
+          const TextBinding& theirs = other.first->text;
+          return theirs.write == point->text.write && theirs.read == point->text.read &&
+                 theirs.written_field != point->text.written_field;
+        });
+      };
+      const auto shared = std::find_if(commands.begin(), commands.end(), goes_with);
+      (shared != commands.end() ? *shared : commands.emplace_back()).emplace_back(point, words);
+    }
+    for (const Written& written : commands) {
+      if (!add_write(plan, request[0], written)) return refuse(request, Exception::illegal_value);
     }
     return plan;
   }
@@ -90,39 +110,104 @@ class TextDriver : public Driver {
     return true;
   }
 
-  bool add_write(Plan& plan, std::uint8_t function, const Point& point, const Words& words) {
-    const Command& command = profile_->commands[point.text.write.value()];
-    const auto spelling = point.text.is_trigger ? Spelling{} : spelling_of(point, words);
-    auto frame = spelling ? render(command.request, address_, *spelling) : std::nullopt;
-    if (!frame) return false;
-    Exchange exchange = make_exchange(command, std::move(*frame), function, [&point, words](const Readings& readings) {
-      const auto echoed = readings.find("value");
-      if (echoed == readings.end() || point.text.is_trigger) return true;
-      return holds_same_value(point, words_from(point, {{point.text.fields.front(), echoed->second}}), words);
+  bool add_write(Plan& plan, std::uint8_t function, const Written& written) {
+    const TextBinding& binding = written.front().first->text;
+    const std::span<const Command> steps = profile_->steps_of(binding.write.value());
+    Spellings values;
+    for (const auto& [point, words] : binding.is_trigger ? Written{} : written) {
+      const auto spelling = spelling_of(*point, words);
+      const auto fits = [&, &name = point->text.written_field](const Command& step) {
+        return can_render(step.request, name, *spelling);
+      };
+      if (!spelling || !std::all_of(steps.begin(), steps.end(), fits)) return false;
+      values[point->text.written_field] = *spelling;
+    }
+    const auto frames = add_read_of_others(plan, function, binding, values);
+    const std::size_t first = plan.exchanges.size();
+    add_steps(plan, steps, function, [written](const Readings& readings) {
+      return std::all_of(written.begin(), written.end(), [&](const auto& each) {
+        const auto echo = readings.find(each.first->text.written_field);
+        return echo == readings.end() || each.first->text.is_trigger ||
+               echoes_written(*each.first, echo->second, each.second);
+      });
     });
-    exchange.changes_state = exchange.reply_may_repeat = true;
-    plan.exchanges.push_back(std::move(exchange));
+    for (std::size_t n = 0; n < steps.size(); ++n) {
+      Exchange& exchange = plan.exchanges[first + n];
+      exchange.changes_state = exchange.reply_may_repeat = true;
+      if (frames) {
+        exchange.later_frame = {frames, &(*frames)[n]};
+      } else {
+        exchange.frame = render_fields(steps[n].request, address_, values).value();
+      }
+    }
     // An instrument that does not answer a write can refuse it unheard, and only reading back shows that.
-    if (point.text.read && (command.replies.empty() || point.text.verify)) {
-      plan.exchanges.push_back(query(*point.text.read, function, [&point, words](const Readings& readings) {
-        return holds_same_value(point, words_from(point, readings), words);
-      }));
-    } else if (command.confirm) {
-      plan.exchanges.push_back(query(*command.confirm, function, [](const Readings&) { return true; }));
+    const bool verifies =
+        std::any_of(written.begin(), written.end(), [](const auto& each) { return each.first->text.verify; });
+    if (binding.read && (steps.back().replies.empty() || verifies)) {
+      add_query(plan, *binding.read, function, [written](const Readings& readings) {
+        return std::all_of(written.begin(), written.end(),
+                           [&](const auto& each) { return shows_written(*each.first, readings, each.second); });
+      });
+    } else if (steps.front().confirm) {
+      add_query(plan, *steps.front().confirm, function, [](const Readings&) { return true; });
     }
     return true;
   }
 
-  Exchange query(std::size_t index, std::uint8_t function, Judge judge) {
-    const Command& command = profile_->commands[index];
-    return make_exchange(command, render(command.request, address_).value(), function, std::move(judge));
+  // Null if the command has no fields but `values`. Otherwise its frames, which are made once the others are read.
+  std::shared_ptr<std::vector<Bytes>> add_read_of_others(Plan& plan, std::uint8_t function, const TextBinding& binding,
+                                                         const Spellings& values) {
+    const std::span<const Command> steps = profile_->steps_of(binding.write.value());
+    if (std::all_of(steps.begin(), steps.end(),
+                    [&](const Command& step) { return render_fields(step.request, address_, values).has_value(); }))
+      return nullptr;
+    auto frames = std::make_shared<std::vector<Bytes>>(steps.size());
+    add_query(plan, binding.read.value(), function, [this, steps, values, frames](const Readings& readings) {
+      for (std::size_t n = 0; n < steps.size(); ++n) {
+        auto frame = render_fields(steps[n].request, address_, completed(values, steps[n].request, readings));
+        if (!frame) return false;
+        (*frames)[n] = std::move(*frame);
+      }
+      return true;
+    });
+    plan.exchanges.back().ends_inside_value = true;
+    return frames;
   }
 
-  Exchange make_exchange(const Command& command, Bytes frame, std::uint8_t function, Judge judge) {
+  void add_query(Plan& plan, std::size_t command, std::uint8_t function, const Judge& judge) {
+    const std::span<const Command> steps = profile_->steps_of(command);
+    const std::size_t first = plan.exchanges.size();
+    add_steps(plan, steps, function, judge);
+    for (std::size_t n = 0; n < steps.size(); ++n)
+      plan.exchanges[first + n].frame = render(steps[n].request, address_).value();
+  }
+
+  // Leaves the frames to the caller. `judge` gets the fields of all replies, with the last of them.
+  void add_steps(Plan& plan, std::span<const Command> steps, std::uint8_t function, const Judge& judge) {
+    const auto heard = std::make_shared<Readings>();
+    for (std::size_t n = 0; n < steps.size(); ++n) {
+      const auto has_reply = [](const Command& step) { return !step.replies.empty(); };
+      const bool is_last_reply =
+          std::none_of(steps.begin() + static_cast<std::ptrdiff_t>(n) + 1, steps.end(), has_reply);
+      Exchange exchange =
+          make_exchange(steps[n], function, [heard, judge, is_last_reply, &step = steps[n]](const Readings& readings) {
+            // They may be left from an earlier try, in which the step got another of its replies.
+            for (const Template& reply : step.replies) {
+              for (const std::string& name : reply.field_names()) heard->erase(name);
+            }
+            heard->insert(readings.begin(), readings.end());
+            return !is_last_reply || judge(*heard);
+          });
+      exchange.holds_line = n + 1 < steps.size();
+      exchange.steps_before = n;
+      plan.exchanges.push_back(std::move(exchange));
+    }
+  }
+
+  Exchange make_exchange(const Command& command, std::uint8_t function, Judge judge) {
     const Exchange::Expect unanswered =
         command.refusals.empty() ? Exchange::Expect::nothing : Exchange::Expect::maybe_reply;
     return {
-        .frame = std::move(frame),
         .expect = command.replies.empty() ? unanswered : Exchange::Expect::reply,
         .recognise = [this,
                       &command](const Candidate& candidate) { return match_reply(command, address_, candidate).match; },
@@ -156,11 +241,13 @@ Plan text_broadcast_plan(Device device, ByteView request, Duration delay) {
   Plan plan = answer_at_once(addressed.answer(0));
   // Nobody answers, so nothing is read back or confirmed.
   for (const Exchange& exchange : addressed.exchanges) {
+    if (exchange.later_frame) return refuse(request, Exception::no_path);
     if (!exchange.changes_state) continue;
     plan.exchanges.push_back({.frame = exchange.frame,
                               .expect = Exchange::Expect::nothing,
                               .reply_size = 0,
                               .changes_state = true,
+                              .holds_line = exchange.holds_line,
                               .pause_after = std::max(delay, exchange.pause_after)});
   }
   return plan;

@@ -4,7 +4,7 @@
 
 namespace rtugate {
 
-/// Follows an instrument that talks unasked, and answers from its latest frame.
+/// Follows an instrument that talks unasked, and answers each point from the latest frame that had it.
 std::unique_ptr<Driver> make_text_stream(const Device& device);
 
 }  // namespace rtugate

@@ -2,98 +2,221 @@
 
 #include <algorithm>
 
+#include "profile/reading/advice.h"
 #include "profile/reading/point_reader.h"
 
 namespace rtugate {
 namespace {
 
-Strings fields_of(const Command& command) {
+using Sources = std::vector<const Template*>;
+
+bool is_among(const Strings& names, const std::string& name) {
+  return std::count(names.begin(), names.end(), name) > 0;
+}
+
+Sources replies_of(const Profile& profile, std::optional<std::size_t> command) {
+  Sources replies;
+  for (const Command& step : command ? profile.steps_of(*command) : std::span<const Command>{}) {
+    for (const Template& reply : step.replies) replies.push_back(&reply);
+  }
+  return replies;
+}
+
+Strings fields_of(const Sources& shapes) {
   Strings names;
-  for (const Template& reply : command.replies) {
-    for (const std::string& name : reply.field_names()) {
-      if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
+  for (const Template* shape : shapes) {
+    for (const std::string& name : shape->field_names()) {
+      if (!is_among(names, name)) names.push_back(name);
     }
   }
   return names;
 }
 
+std::vector<std::pair<std::string, double>> read_map(const Value& value) {
+  std::vector<std::pair<std::string, double>> map;
+  for (const Value& entry : value.entries())
+    map.emplace_back(trimmed(unspelled(entry.key())), entry.number().value_or(0));
+  return map;
+}
+
+void check_bits(const Value& where, const Selector& selector, const Sources& replies) {
+  for (const Template* reply : selector.bit_count > 0 ? replies : Sources{}) {
+    const Template::Part* part = reply->field(selector.field);
+    if (part == nullptr) continue;
+    const FieldFormat& format = part->format;
+    const std::size_t each = format.kind == FieldFormat::Kind::bin ? 1 : 4;
+    const std::size_t bits = (format.raw_size() > 0 ? 8 : each) * format.longest();
+    if (format.is_text()) return where.reject("text has no bits; give the field the format byte, hex, bin or dec");
+    if (static_cast<std::size_t>(selector.first_bit + selector.bit_count) > bits)
+      return where.reject(fmt::format("that field has only the bits 0 to {}", bits - 1));
+  }
+}
+
+std::vector<Selector> read_selectors(const Value& list, const Sources& replies) {
+  std::vector<Selector> selectors;
+  for (const Value& value : list.list()) {
+    const auto text = value.text();
+    auto selector = parse_selector(text.value_or(""), fields_of(replies));
+    if (!selector) value.reject(selector.error());
+    if (!selector || !text) continue;
+    check_bits(value, *selector, replies);
+    selectors.push_back(std::move(*selector));
+  }
+  return selectors;
+}
+
 // A word that is neither a number nor mapped would make the point unreadable whenever it comes.
-void check_words(Section& keys, const Point& point, const Command& command) {
-  const TextBinding& binding = point.text;
-  if (binding.other || point.encoding.type == PointType::string) return;
-  for (const Template& reply : command.replies) {
-    for (const std::string& name : binding.fields) {
-      const Template::Part* field = reply.field(name);
-      for (const std::string& word : field != nullptr ? field->format.choices : Strings{}) {
-        const auto is_word = [&](const auto& entry) { return entry.first == trimmed(word); };
-        if (read_field(field->format, word).value().number ||
-            std::any_of(binding.map.begin(), binding.map.end(), is_word))
-          continue;
-        return keys["map"].error(
-            fmt::format("field {} can be {}, which is no number; give it one in \"map\", or add \"other\"",
-                        in_quotes(name), in_quotes(word)));
-      }
+void check_words(const Value& where, const Selector& source, const TextBinding* binding, const Sources& replies) {
+  for (const Template* reply : source.is_plain() ? replies : Sources{}) {
+    const Template::Part* field = reply->field(source.field);
+    for (const std::string& word : field != nullptr ? field->format.choices : Strings{}) {
+      const auto is_word = [&](const auto& entry) { return entry.first == trimmed(word); };
+      if (read_field(field->format, word).value().number ||
+          (binding != nullptr && std::any_of(binding->map.begin(), binding->map.end(), is_word)))
+        continue;
+      return where.error(
+          fmt::format("field {} can be {}, which is no number; {}", in_quotes(source.field), in_quotes(word),
+                      binding != nullptr ? "give it one in \"map\", or add \"other\""
+                                         : "write a test, as in " + in_quotes(source.field + " is " + word)));
     }
   }
 }
 
-void check_source(Section& keys, Point& point, const Command& command) {
-  TextBinding& binding = point.text;
-  if (command.replies.empty())
-    return keys["read"].reject("that command has no \"reply\" to take a value from; add one");
-  if (command.request.count(Template::Part::Kind::field) > 0)
-    return keys["read"].reject("that command sends a value; name one that only asks");
-  const Strings offered = fields_of(command);
-  const auto is_offered = [&](const std::string& name) { return std::count(offered.begin(), offered.end(), name) > 0; };
-  if (!keys["field"] && !is_offered(point.name)) binding.fields = {offered.size() == 1 ? offered[0] : "value"};
-  check_words(keys, point, command);
-  Strings used = binding.fields;
-  if (!binding.decimals_field.empty()) used.push_back(binding.decimals_field);
-  for (const std::string& name : used) {
-    if (is_offered(name)) continue;
-    keys["field"].error(fmt::format("the reply of {} has no field {}; say which with \"field\"; {}",
-                                    in_quotes(command.name), in_quotes(name), suggestion(name, offered)));
+// A sign or a status from another frame may be that of another value.
+void check_same_message(const Value& where, const TextBinding& binding, const Profile& profile) {
+  for (const Message& message : profile.messages) {
+    if (profile.messages.size() == 1 || !is_among(message.fields, binding.fields.front().field)) continue;
+    for (const Selector* selector : binding.selectors()) {
+      if (is_among(message.fields, selector->field)) continue;
+      return where.error(fmt::format(
+          "message {} has field {} but not {}, and a point takes all from one frame; rename the field there",
+          in_quotes(message.name), in_quotes(binding.fields.front().field), in_quotes(selector->field)));
+    }
   }
 }
 
-void check_target(const Value& name, const Point& point, const Profile& profile, const CommandBook& commands) {
-  const Command& command = profile.commands[point.text.write.value()];
-  const std::size_t fields = command.request.count(Template::Part::Kind::field);
-  if (point.text.is_trigger && fields > 0) return name.reject("that command sends a value; use \"write\" for it");
-  if (!point.text.is_trigger && (fields != 1 || command.request.field("value") == nullptr)) {
-    return name.reject(
-        "that command must send one field, named value, as in {value:dec4}; for a command without, use \"run\"");
+void check_steps(const Value& name, const TextBinding& binding, std::span<const Command> steps) {
+  if (std::any_of(steps.begin(), steps.end(),
+                  [](const Command& step) { return step.request.count(Template::Part::Kind::field) > 0; }))
+    return name.reject("that command sends a value; name one that only asks");
+  for (const Selector* selector : binding.selectors()) {
+    const auto has_it = [&](const Command& step) {
+      return std::any_of(step.replies.begin(), step.replies.end(),
+                         [&](const Template& reply) { return reply.field(selector->field) != nullptr; });
+    };
+    if (std::count_if(steps.begin(), steps.end(), has_it) > 1)
+      return name.reject(fmt::format("two of its steps have a field {}; rename one", in_quotes(selector->field)));
   }
-  if (command.replies.empty() && !point.text.read && !commands.has_confirm(*point.text.write)) {
+}
+
+void check_source(Section& keys, Point& point, const Profile& profile, const Sources& replies) {
+  TextBinding& binding = point.text;
+  if (replies.empty()) return keys["read"].reject("that command has no \"reply\" to take a value from; add one");
+  const Strings offered = fields_of(replies);
+  if (!keys["field"] && !is_among(offered, point.name)) binding.fields = {{offered.size() == 1 ? offered[0] : "value"}};
+  check_steps(keys["read"], binding, profile.steps_of(*binding.read));
+  for (const Selector* selector : binding.selectors()) {
+    if (is_among(offered, selector->field)) continue;
+    return keys["field"].error(fmt::format("the reply of {} has no field {}; say which with \"field\"; {}",
+                                           in_quotes(profile.commands[*binding.read].name), in_quotes(selector->field),
+                                           suggestion(selector->field, offered)));
+  }
+  if (!binding.other && point.encoding.type != PointType::string) {
+    for (const Selector& source : binding.fields) check_words(keys["map"], source, &binding, replies);
+  }
+  for (const auto* conditions : {&binding.negative_if, &binding.valid_if, &binding.invalid_if}) {
+    for (const Selector& condition : *conditions) check_words(keys.whole(), condition, nullptr, replies);
+  }
+  check_same_message(keys.whole(), binding, profile);
+  warn_of_binding(keys, point, replies);
+  if (profile.messages.size() == 1 && profile.messages[0].name == "stream")
+    warn_of_alternatives(keys.whole(), point, replies);
+}
+
+void check_sent_fields(const Value& name, TextBinding& binding, const Sources& requests, const Strings& readable) {
+  const Strings sent = fields_of(requests);
+  if (!is_among(sent, "value")) binding.written_field = binding.fields.front().field;
+  if (!is_among(sent, binding.written_field) ||
+      std::any_of(requests.begin(), requests.end(), [](const Template* each) { return each->field("") != nullptr; })) {
+    return name.reject(
+        "that command must send one field, named value, as in {value:dec4}, or one for each point that it sets; "
+        "for a command without, use \"run\"");
+  }
+  for (const std::string& other : sent) {
+    if (other == binding.written_field || is_among(readable, other)) continue;
+    return name.reject(fmt::format(
+        "that command also sends field {}, so the point needs a \"read\" whose reply has a field of that name",
+        in_quotes(other)));
+  }
+  if (binding.fields.size() > 1 || !binding.fields.front().is_plain() || binding.take == TextBinding::Take::degrees ||
+      !binding.negative_if.empty())
+    name.reject("a point that is made of parts of fields cannot be written; add a point for the whole field");
+}
+
+void check_target(const Value& name, TextBinding& binding, const Profile& profile, const CommandBook& commands) {
+  const std::span<const Command> steps = profile.steps_of(binding.write.value());
+  Sources requests;
+  for (const Command& step : steps) requests.push_back(&step.request);
+  const auto has_field = [](const Template* request) { return request->count(Template::Part::Kind::field) > 0; };
+  if (!binding.is_trigger) {
+    check_sent_fields(name, binding, requests, fields_of(replies_of(profile, binding.read)));
+  } else if (std::any_of(requests.begin(), requests.end(), has_field)) {
+    return name.reject("that command sends a value; use \"write\" for it");
+  }
+  if (steps.back().replies.empty() && !binding.read && !commands.has_confirm(*binding.write)) {
     name.reject(
         "nothing would show that the instrument took it; give the command a \"reply\" or a \"confirm\", or the point a "
         "\"read\"");
   }
 }
 
-void read_conversion(Section& keys, Point& point) {
+void read_conversion(Section& keys, Point& point, const Sources& replies) {
   TextBinding& binding = point.text;
-  for (const Value& field : keys["field"].list()) binding.fields.push_back(field.text().value_or(""));
-  if (const auto last = keys["last"].text()) binding.fields = {*last};
-  if (binding.fields.empty()) binding.fields = {point.name};
-  binding.keeps_last = static_cast<bool>(keys["last"]);
+  binding.fields = read_selectors(keys["field"], replies);
+  if (const auto last = keys["last"].text()) binding.fields = {{*last}};
+  if (binding.fields.empty()) binding.fields = {{point.name}};
   binding.initial = keys["initial"].number().value_or(0);
-  binding.take = static_cast<TextBinding::Take>(keys["take"].choice({"number", "digits", "decimals"}).value_or(0));
-  binding.decimals_field = keys["decimals_field"].text().value_or("");
-  for (const Value& entry : keys["map"].entries())
-    binding.map.emplace_back(trimmed(entry.key()), entry.number().value_or(0));
+  binding.take =
+      static_cast<TextBinding::Take>(keys["take"].choice({"number", "digits", "decimals", "degrees"}).value_or(0));
+  binding.field_scale = keys["field_scale"].number().value_or(1);
+  if (binding.field_scale == 0)
+    keys["field_scale"].reject("it is what one count of the field is worth, and cannot be 0");
+  binding.field_offset = keys["field_offset"].number().value_or(0);
+  const std::vector<Selector> decimals = read_selectors(keys["decimals_field"], replies);
+  if (decimals.size() > 1) keys["decimals_field"].reject("name one field");
+  if (!decimals.empty()) binding.decimals_field = decimals[0];
+  binding.decimals_map = read_map(keys["decimals_map"]);
+  if (!keys["decimals_field"]) keys["decimals_map"].forbid("translates \"decimals_field\", and needs one");
+  binding.negative_if = read_selectors(keys["negative_if"], replies);
+  binding.valid_if = read_selectors(keys["valid_if"], replies);
+  binding.invalid_if = read_selectors(keys["invalid_if"], replies);
+  binding.empty = keys["empty"].number();
+  binding.map = read_map(keys["map"]);
   binding.other = keys["other"].number();
   if (!keys["map"]) keys["other"].forbid("is the number for what \"map\" does not list, and needs one");
-  if (point.encoding.type == PointType::string) {
-    for (const char* key : {"map", "take", "decimals_field"}) keys[key].forbid("applies only to numbers");
-  }
+  if (point.encoding.type != PointType::string) return;
+  for (const char* key : {"map", "take", "decimals_field", "field_scale", "field_offset", "negative_if", "empty"})
+    keys[key].forbid("applies only to numbers");
+}
+
+void read_count_point(Section& keys, Point& point, const Profile& profile) {
+  Strings kinds{"frames", "errors"};
+  for (const Message& message : profile.messages) kinds.push_back(message.name);
+  for (const Value& kind : keys["count"].list()) point.text.counts.push_back(kinds[kind.choice(kinds).value_or(0)]);
+  const PointType type = point.encoding.type;
+  if (point.text.counts.empty() || (type != PointType::uint16 && type != PointType::uint32) ||
+      point.encoding.is_scaled() || point.encoding.bit_count > 0)
+    keys["count"].reject("write \"count: frames\", with \"type: uint16\" or uint32 and no scale");
+  for (const char* key : {"field", "map", "take", "decimals_field", "field_scale", "field_offset", "negative_if",
+                          "valid_if", "invalid_if", "empty"})
+    keys[key].forbid("cannot stand beside \"count\"");
 }
 
 }  // namespace
 
 void read_binding(Section& keys, Point& point, Profile& profile, CommandBook& commands) {
   TextBinding& binding = point.text;
-  read_conversion(keys, point);
+  binding.keeps_last = static_cast<bool>(keys["last"]);
   const Constants with = read_constants(keys["with"]);
   binding.group = keys["group"].text().value_or("");
   binding.verify = keys["verify"].flag().value_or(false);
@@ -105,13 +228,16 @@ void read_binding(Section& keys, Point& point, Profile& profile, CommandBook& co
   } else {
     keys["group"].forbid("is for points with \"run\"");
   }
-  if (binding.keeps_last) keys["read"].forbid("cannot stand beside \"last\"");
+  for (const char* key : {"read", "negative_if", "valid_if", "invalid_if"}) {
+    if (binding.keeps_last) keys[key].forbid("cannot stand beside \"last\"");
+  }
   if (!keys["read"]) keys["verify"].forbid("needs a \"read\" to read back with");
 
   if (commands.is_stream()) {
     for (const char* key : {"read", "write", "run", "last"}) keys[key].forbid("does not apply to a stream");
     binding.read = profile.stream;
   } else {
+    keys["count"].forbid("is for a stream");
     binding.read = commands.use(keys["read"], with);
     binding.write = commands.use(target, with);
     if (!keys["read"] && !target && !binding.keeps_last)
@@ -119,8 +245,11 @@ void read_binding(Section& keys, Point& point, Profile& profile, CommandBook& co
   }
   point.readable = commands.is_stream() || keys["read"] || binding.is_trigger || binding.keeps_last;
   point.writable &= static_cast<bool>(target);
-  if (binding.read) check_source(keys, point, profile.commands[*binding.read]);
-  if (binding.write && (binding.read || !keys["read"])) check_target(target, point, profile, commands);
+  const Sources replies = replies_of(profile, binding.read);
+  read_conversion(keys, point, replies);
+  if (keys["count"]) return read_count_point(keys, point, profile);
+  if (binding.read) check_source(keys, point, profile, replies);
+  if (binding.write && (binding.read || !keys["read"])) check_target(target, binding, profile, commands);
 }
 
 }  // namespace rtugate

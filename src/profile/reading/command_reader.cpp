@@ -4,84 +4,40 @@
 
 #include <algorithm>
 
+#include "profile/reading/stream_reader.h"
+
 namespace rtugate {
 namespace {
 
-// The wrapper, with constants that only a point can supply left out.
-std::string without_constants(std::string wrapper) {
-  Constants unknown;
-  for (const std::string& part : split(wrapper, '{')) {
-    const std::string name = part.substr(0, part.find('}'));
-    if (name.find(':') == std::string::npos && name != "start" && name != "stop") unknown[name] = "0";
-  }
-  return filled_in(std::move(wrapper), unknown);
+constexpr std::size_t kMostSteps = 8;
+
+FrameReader read_frames(Section& top, Profile& profile) {
+  Section frame{top["frame"], "\"frame\""};
+  const auto trailer = parse_spelled(frame["trailer"].text().value_or(""));
+  if (trailer) profile.trailer = *trailer;
+  if (!trailer) frame["trailer"].error(trailer.error());
+  return {frame, top["records"], top["stream"] || top["messages"]};
 }
 
-// A mistake in it is told here, and not again for every command.
-std::optional<std::string> read_wrapper(const Value& value) {
-  std::string wrapper = value.text().value_or("{body}");
-  const auto alone = parse_template(without_constants(wrapper));
-  if (wrapper.find("{body}") == std::string::npos) {
-    value.reject("put {body} where each command's own part goes");
-  } else if (!alone) {
-    value.error(alone.error());
-  } else {
-    return wrapper;
-  }
-  return std::nullopt;
+bool only_asks(std::span<const Command> steps) {
+  return !steps.back().replies.empty() && std::all_of(steps.begin(), steps.end(), [](const Command& step) {
+    return step.request.count(Template::Part::Kind::field) == 0;
+  });
 }
 
 }  // namespace
 
-Constants read_constants(const Value& value) {
-  Constants constants;
-  for (const Value& entry : value.entries()) {
-    if (entry.key() == "body" || entry.key() == "start" || entry.key() == "stop") {
-      entry.error(fmt::format("{{{}}} has a meaning of its own; choose another name", entry.key()));
-    } else {
-      constants[entry.key()] = entry.text().value_or("");
-    }
-  }
-  return constants;
-}
-
-// In one pass: constants that named each other could otherwise grow without bound.
-std::string filled_in(std::string text, const Constants& constants) {
-  constexpr std::size_t kLongestResult = 2000;
-  for (std::size_t at = text.find('{'); at != std::string::npos && text.size() <= kLongestResult;
-       at = text.find('{', at)) {
-    const std::size_t end = text.find('}', at);
-    const auto constant =
-        end == std::string::npos ? constants.end() : constants.find(text.substr(at + 1, end - at - 1));
-    if (constant == constants.end()) {
-      ++at;
-      continue;
-    }
-    const std::string_view replacement = std::string_view{constant->second}.substr(0, kLongestResult);
-    text.replace(at, end - at + 1, replacement);
-    at += replacement.size();
-  }
-  return text;
-}
-
 CommandBook::CommandBook(Section& top, Profile& profile)
-    : profile_(profile), errors_(top["errors"]), definitions_(top["commands"].entries()), is_stream_(top["stream"]) {
-  Section frame{top["frame"], "\"frame\""};
-  request_frame_ = read_wrapper(frame["request"]);
-  reply_frame_ = read_wrapper(frame["reply"]);
-  const auto trailer = parse_spelled(frame["trailer"].text().value_or(""));
-  if (trailer) profile.trailer = *trailer;
-  if (!trailer) frame["trailer"].error(trailer.error());
-  if (!is_stream_) return;
-  top["commands"].forbid("cannot stand beside \"stream\", since a talker is never asked");
-  Command stream{.name = "stream"};
-  if (!add_replies(stream, top["stream"], errors_, {})) return;
-  if (stream.replies.empty()) {
-    top["stream"].error("\"stream\" is empty; write the frame that the instrument sends");
-    return;
+    : profile_(profile),
+      frames_(read_frames(top, profile)),
+      errors_(top["errors"]),
+      definitions_(top["commands"].entries()),
+      is_stream_(top["stream"] || top["messages"]) {
+  if (is_stream_) {
+    read_stream(top, frames_, profile);
+  } else {
+    top["bad_frame"].forbid("is for a stream");
   }
-  profile.stream = profile.commands.size();
-  profile.commands.push_back(std::move(stream));
 }
 
 std::optional<std::size_t> CommandBook::use(const Value& name, const Constants& with) {
@@ -102,64 +58,47 @@ std::optional<std::size_t> CommandBook::use(const Value& name, const Constants& 
 
 std::optional<std::size_t> CommandBook::build(const Value& definition, const Constants& with) {
   Section keys{definition, "command " + in_quotes(definition.key())};
-  Command command{.name = definition.key(),
-                  .pause_after = keys["pause_after"].span(),
-                  .response_delay = keys["response_delay"].span()};
-  const auto request = shape(keys.require("send", "\"send:\" with the request's text"), request_frame_, with, false);
-  bool is_sound = add_replies(command, keys["reply"], keys["errors"], with);
+  std::vector<std::optional<Command>> steps{build_step(keys, definition.absent("errors"), with)};
+  for (const Value& next : keys["then"].list()) {
+    Section step{next, "this step"};
+    steps.push_back(build_step(step, keys["errors"], with));
+  }
+  if (steps.size() > kMostSteps) keys["then"].error("a command has at most 8 steps; split it");
+  bool is_sound = steps.size() <= kMostSteps &&
+                  std::all_of(steps.begin(), steps.end(), [](const auto& step) { return step.has_value(); });
   const Value confirm = keys["confirm"];
-  if (keys["reply"]) confirm.forbid("is for a command without a reply");
-  if (confirm && !keys["reply"] && confirm.text() != "sent") {
-    command.confirm = use(confirm, with);
-    if (!command.confirm || profile_.commands[*command.confirm].replies.empty() ||
-        profile_.commands[*command.confirm].request.count(Template::Part::Kind::field) > 0) {
+  const bool has_reply = steps.back() && !steps.back()->replies.empty();
+  if (has_reply) confirm.forbid("is for a command without a reply");
+  std::optional<std::size_t> confirming;
+  if (confirm && !has_reply && confirm.text() != "sent") {
+    confirming = use(confirm, with);
+    if (!confirming || !only_asks(profile_.steps_of(*confirming))) {
       confirm.reject("name a command that only asks and has a reply, or write \"sent\"");
       is_sound = false;
     }
   }
+  if (!is_sound) return std::nullopt;
+  const std::size_t first = profile_.commands.size();
+  steps.front()->confirm = confirming;
+  steps.front()->steps = steps.size();
+  for (auto& step : steps) {
+    step->name = definition.key();
+    profile_.commands.push_back(std::move(*step));
+  }
+  if (confirm) confirmed_.insert(first);
+  return first;
+}
+
+std::optional<Command> CommandBook::build_step(Section& keys, const Value& shared_errors, const Constants& with) {
+  const FrameReader frames = frames_.overridden_by(keys["frame"]);
+  Command step{.pause_after = keys["pause_after"].span(), .response_delay = keys["response_delay"].span()};
+  auto request = frames.request(keys.require("send", "\"send:\" with the request's text"), with);
+  bool is_sound = frames.add_replies(step, keys["reply"], with);
+  for (const Value& errors : {keys["errors"], shared_errors, errors_})
+    is_sound &= frames.add_errors(step, errors, with);
   if (!request || !is_sound) return std::nullopt;
-  command.request = *request;
-  if (confirm) confirmed_.insert(profile_.commands.size());
-  profile_.commands.push_back(std::move(command));
-  return profile_.commands.size() - 1;
-}
-
-bool CommandBook::add_replies(Command& command, const Value& replies, const Value& own_errors, const Constants& with) {
-  bool is_sound = true;
-  for (const Value& reply : replies.list()) {
-    const auto parsed = shape(reply, reply_frame_, with, is_stream_);
-    if (parsed) command.replies.push_back(*parsed);
-    is_sound &= parsed.has_value();
-  }
-  std::vector<Value> errors = own_errors.list();
-  if (!is_stream_) {
-    for (const Value& common : errors_.list()) errors.push_back(common);
-  }
-  for (const Value& error : errors) {
-    Section keys{error, "this error"};
-    const int code = keys["exception"].integer(1, 11).value_or(low_byte(Exception::device_failure));
-    for (const Value& reply : keys.require("reply", "\"reply:\" with the error's text").list()) {
-      const auto parsed = shape(reply, reply_frame_, with, is_stream_);
-      if (parsed) command.refusals.push_back({*parsed, static_cast<Exception>(code)});
-      is_sound &= parsed.has_value();
-    }
-  }
-  return is_sound;
-}
-
-std::optional<Template> CommandBook::shape(const Value& body, const std::optional<std::string>& wrapper,
-                                           const Constants& with, bool in_stream) {
-  const auto written = body.text();
-  if (!written || !wrapper) return std::nullopt;
-  auto parsed = parse_template(filled_in(filled_in(*wrapper, {{"body", *written}}), with));
-  if (!parsed) {
-    body.error(parsed.error());
-  } else if (parsed->check_ranges() > 1 && !in_stream) {
-    body.error("only a stream can offer several checksum ranges; keep one {start} and one {stop}");
-  } else {
-    return std::move(*parsed);
-  }
-  return std::nullopt;
+  step.request = std::move(*request);
+  return step;
 }
 
 void CommandBook::warn_of_unused() const {

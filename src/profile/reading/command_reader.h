@@ -4,20 +4,14 @@
 #include <set>
 
 #include "profile/profile.h"
-#include "yaml/value.h"
+#include "profile/reading/frame_reader.h"
 
 namespace rtugate {
-
-/// Names that stand for pieces of text: `{name}` is replaced before a frame is read.
-using Constants = std::map<std::string, std::string>;
-
-Constants read_constants(const Value& value);
-std::string filled_in(std::string text, const Constants& constants);
 
 /// The frames of a text profile. A command becomes real when a point uses it, since the point's `with` completes it.
 class CommandBook {
  public:
-  /// Reads `frame`, `errors`, `commands` and `stream`.
+  /// Reads `frame`, `errors`, `commands`, `records`, and what describes a stream.
   CommandBook(Section& top, Profile& profile);
 
   /// An index into the profile's commands; nothing if the command is missing or broken, which is reported.
@@ -29,13 +23,10 @@ class CommandBook {
 
  private:
   std::optional<std::size_t> build(const Value& definition, const Constants& with);
-  static std::optional<Template> shape(const Value& body, const std::optional<std::string>& wrapper,
-                                       const Constants& with, bool in_stream);
-  bool add_replies(Command& command, const Value& replies, const Value& own_errors, const Constants& with);
+  std::optional<Command> build_step(Section& keys, const Value& shared_errors, const Constants& with);
 
   Profile& profile_;
-  /// Nothing if it is broken.
-  std::optional<std::string> request_frame_, reply_frame_;
+  FrameReader frames_;
   Value errors_;
   std::vector<Value> definitions_;
   bool is_stream_ = false;

@@ -71,6 +71,15 @@ std::optional<std::string> read_name(const Value& value) {
   return std::nullopt;
 }
 
+bool is_letter_address(const Value& value) {
+  const std::string written = value.is_list() || value.is_map() ? "" : value.text().value_or("");
+  return written.size() == 1 && is_printable(written[0]) && !is_digit(written[0]) && written[0] != ' ';
+}
+
+std::optional<int> read_address(const Value& value) {
+  return is_letter_address(value) ? std::optional<int>{value.text()->front()} : value.integer(0, 255);
+}
+
 std::optional<Number> read_number(const Value& value) {
   const auto written = value.text();
   auto number = written ? Number::parse(*written) : std::nullopt;

@@ -14,6 +14,10 @@ std::optional<std::string> read_protocol(const Value& value, const Strings& name
 /// Letters, digits and signs, without control characters.
 std::optional<std::string> read_name(const Value& value);
 
+/// A device's address: a number, or a character such as `A`, which stands for its ASCII code.
+std::optional<int> read_address(const Value& value);
+bool is_letter_address(const Value& value);
+
 /// With every digit.
 std::optional<Number> read_number(const Value& value);
 /// What registers may hold. For BCD and the 64-bit types, hex gives their bits, as manuals do.

@@ -145,7 +145,7 @@ void check_references(const ReadPoint& read, const Profile& profile) {
     }
   }
   if (!point.text.keeps_last) return;
-  const auto has_it = [&](const Template& shape) { return shape.field(point.text.fields.front()) != nullptr; };
+  const auto has_it = [&](const Template& shape) { return shape.field(point.text.fields.front().field) != nullptr; };
   const bool is_heard = std::any_of(profile.commands.begin(), profile.commands.end(), [&](const Command& command) {
     return std::any_of(command.replies.begin(), command.replies.end(), has_it) ||
            std::any_of(command.refusals.begin(), command.refusals.end(),
@@ -153,7 +153,7 @@ void check_references(const ReadPoint& read, const Profile& profile) {
   });
   if (!is_heard)
     read.where.error(
-        fmt::format("no reply has a field {}; name one in \"last\"", in_quotes(point.text.fields.front())));
+        fmt::format("no reply has a field {}; name one in \"last\"", in_quotes(point.text.fields.front().field)));
 }
 
 // An instrument's own register may go by several names, but one that the gateway makes up holds one value.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "profile/reading/advice.h"
 #include "profile/reading/command_reader.h"
 #include "profile/reading/common_keys.h"
 #include "profile/reading/point_reader.h"
@@ -29,8 +30,15 @@ Constants constants_of(const Value& options, const Options& chosen) {
   return constants;
 }
 
+std::optional<std::pair<int, int>> read_addresses(const Value& value) {
+  const std::string ends = value.text().value_or("");
+  if (ends.size() == 3 && ends[1] == '-' && is_letter(ends[0]) && is_letter(ends[2]) && ends[0] <= ends[2])
+    return std::pair{ends[0], ends[2]};
+  return value.interval(0, 255);
+}
+
 void read_limits(Section& keys, Profile& profile) {
-  if (const auto addresses = keys["addresses"].interval(0, 255))
+  if (const auto addresses = read_addresses(keys["addresses"]))
     std::tie(profile.least_address, profile.most_address) = *addresses;
   profile.max_registers = keys["max_registers"].integer(1, read_limit(Table::holding)).value_or(0);
   profile.max_bits = keys["max_bits"].integer(1, read_limit(Table::coil)).value_or(0);
@@ -52,7 +60,7 @@ void read_reserved(const Value& value, Profile& profile) {
 
 void read_broadcast_address(const Value& value, Profile& profile) {
   if (profile.stream) return value.forbid("does not apply to a stream, since a talker obeys nothing");
-  const auto address = value.integer(0, 255);
+  const auto address = read_address(value);
   if (!address) return;
   profile.broadcast_address = Address{low_byte(*address)};
   for (const Command& command : profile.commands) {
@@ -114,11 +122,12 @@ std::shared_ptr<const Profile> read_profile(const Source& source, const Node& do
     Section keys{{&filled, {1, 1}, "", origin}, "the profile"};
     profile->name = read_name(keys["name"]).value_or(std::filesystem::path{source.name}.stem());
     profile->description = keys["description"].text().value_or("");
-    const bool has_frames = keys["commands"] || keys["stream"] || keys["frame"];
+    const bool has_frames = keys["commands"] || keys["stream"] || keys["messages"] || keys["frame"];
     profile->protocol = read_protocol(keys["protocol"], protocols).value_or(has_frames ? "text" : "");
     profile->timing = read_timing(keys);
     keys["options"];
     keys["examples"];
+    const bool states_numbering = keys["numbering"].choice({"0"}).has_value();
     read_limits(keys, *profile);
     read_reserved(keys["reserved"], *profile);
     if (profile->protocol == "text") {
@@ -129,10 +138,12 @@ std::shared_ptr<const Profile> read_profile(const Source& source, const Node& do
       read_broadcast_address(keys["broadcast_address"], *profile);
       commands.warn_of_unused();
     } else {
-      for (const char* key : {"commands", "stream", "frame", "errors", "reserved", "broadcast_address"})
+      for (const char* key : {"commands", "stream", "messages", "records", "bad_frame", "frame", "errors", "reserved",
+                              "broadcast_address"})
         keys[key].forbid("needs \"protocol: text\"");
       read_points(keys["points"], *profile, nullptr);
     }
+    if (!states_numbering) warn_of_register_numbers(keys["points"]);
   }
   return problems.error_count() == errors_before ? profile : nullptr;
 }

@@ -11,13 +11,7 @@ namespace {
 
 bool lacks_checksum(const Device& device) {
   if (device.protocol == "shimaden") return device.options.at("bcc") == "4";
-  if (!device.profile) return false;
-  const auto is_bare = [](const Template& reply) {
-    return reply.count(Template::Part::Kind::field) > 0 && reply.count(Template::Part::Kind::check) == 0;
-  };
-  return std::any_of(device.profile->commands.begin(), device.profile->commands.end(), [&](const Command& command) {
-    return std::any_of(command.replies.begin(), command.replies.end(), is_bare);
-  });
+  return device.profile && device.profile->has_unchecked_replies();
 }
 
 std::string unprotected_text(const Strings& labels, const CharacterFormat& format, const Port& port) {

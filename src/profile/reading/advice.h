@@ -1,0 +1,19 @@
+#pragma once
+
+#include "profile/profile.h"
+#include "yaml/value.h"
+
+// Warnings of what is valid, but probably not what the writer meant.
+
+namespace rtugate {
+
+/// `replies` are the patterns that the point's value can come from.
+void warn_of_binding(Section& keys, const Point& point, const std::vector<const Template*>& replies);
+
+/// For a `stream` whose list of patterns looks like several kinds of message.
+void warn_of_alternatives(const Value& where, const Point& point, const std::vector<const Template*>& replies);
+
+/// For the first address that looks like 30001 or 40001.
+void warn_of_register_numbers(const Value& points);
+
+}  // namespace rtugate
