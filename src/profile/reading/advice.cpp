@@ -20,7 +20,9 @@ const FieldFormat* format_of(const Selector& selector, const Replies& replies) {
 void warn_of_bits(Section& keys, const Point& point, const Selector& source, const FieldFormat& format) {
   const Encoding& encoding = point.encoding;
   const bool is_one_digit = format.longest() == 1 && format.raw_size() == 0;
-  if (encoding.bit_count == 0 || format.is_text() || (is_one_digit && format.kind != FieldFormat::Kind::hex)) return;
+  if (encoding.bit_count == 0 || format.is_text() || point.text.take == TextBinding::Take::decimals ||
+      (is_one_digit && format.kind != FieldFormat::Kind::hex))
+    return;
   const std::size_t bits = (format.raw_size() > 0 ? 8 : 4) * format.longest();
   if (bits <= static_cast<std::size_t>(encoding.bit_count)) return;
   const Value key = keys[keys["bit"] ? "bit" : "bits"];
