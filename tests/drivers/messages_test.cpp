@@ -94,7 +94,8 @@ TEST_F(Talkers, EveryCheckByteEndsItsBlockThoughTheNextFollowsAtOnce) {
   Bytes blocks;
   for (int n = 0; n < 256; ++n) {
     const char first = static_cast<char>('@' + n % 52);
-    append(blocks, victron_block(fmt::format("<CR><LF>V<TAB>1000<CR><LF>X<TAB>{}{}", first, std::string(static_cast<std::size_t>(n / 52), '4'))));
+    append(blocks, victron_block(fmt::format("<CR><LF>V<TAB>1000<CR><LF>X<TAB>{}{}", first,
+                                             std::string(static_cast<std::size_t>(n / 52), '4'))));
   }
   hear(blocks);
   EXPECT_EQ(line->device(Unit{1}).counters.replies, 256);
@@ -113,8 +114,9 @@ TEST_F(Talkers, TheFirstScanCountsButNotTheTailOfOneThatBeganBeforeTheStart) {
 TEST_F(Talkers, ACodeThatCannotBeShownNeverLeavesTheOneBeforeItStanding) {
   listen("barcode");
   line->pass(2s);
-  for (const std::string& scan : {std::string{"ERROR<CR>"}, std::string(241, 'x') + "<CR>", std::string(4500, 'x') + "<LF>tail<CR>",
-                                  std::string{"<NUL>AB<CR>"}, std::string{"cut off"}}) {
+  for (const std::string& scan :
+       {std::string{"ERROR<CR>"}, std::string(241, 'x') + "<CR>", std::string(4500, 'x') + "<LF>tail<CR>",
+        std::string{"<NUL>AB<CR>"}, std::string{"cut off"}}) {
     hear(text("AB<CR>"), 2s);
     EXPECT_EQ(read("04 0002 0002"), hex("04 04 4142 0000"));
     hear(text(scan));
@@ -139,7 +141,8 @@ commands: {get: {send: "{address:letter}<CR>", reply: "{address:letter} {flow:de
 points:
   - {name: flow, address: 0, read: get, negative_if: s bit 7, invalid_if: flags has MOV|VOV}
   - {name: held, address: 1, read: get, field: flags has HLD}
-  - {name: gas, address: 2, read: get, field: s bits 1-3})", "address: B");
+  - {name: gas, address: 2, read: get, field: s bits 1-3})",
+                        "address: B");
   const std::pair<const char*, const char*> cases[] = {{"B 12 8B<CR>", "03 06 FFF4 0000 0005"},
                                                        {"B 12 01 LCK HLD<CR>", "03 06 000C 0001 0000"},
                                                        {"B 12 01 HLDX REMOVE<CR>", "03 06 000C 0000 0000"},
@@ -165,7 +168,8 @@ points: [{name: t, address: 0, read: get}, {name: RH, address: 1, read: get}])")
 }
 
 TEST_F(OwnProfile, ARawByteIsNoCountOfDecimals) {
-  FakeLine& line = with(R"({stream: "<STX>{d:byte}{v:dec4}<CR>", points: {name: v, address: 0, type: float32, decimals_field: d}})");
+  FakeLine& line =
+      with(R"({stream: "<STX>{d:byte}{v:dec4}<CR>", points: {name: v, address: 0, type: float32, decimals_field: d}})");
   line.device_sends(text("<STX>,1234<CR>"));
   EXPECT_EQ(line.ask(Unit{1}, "03 0000 0002").answer(), hex("83 04"));
 }

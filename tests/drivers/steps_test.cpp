@@ -75,7 +75,8 @@ TEST(Steps, NothingIsWrittenIfAnotherFieldWouldChangeOnTheWay) {
 
 TEST(Steps, ATinyValueIsNotConfirmedByAnotherTinyValue) {
   FakeLine line{"baud: 9600, devices: [{unit: 1, profile: mks-900}]"};
-  const auto asked = line.ask(Unit{1}, write_request({{Table::holding, 0, 2}, *encode({PointType::float32}, 5e-13)}), {});
+  const auto asked =
+      line.ask(Unit{1}, write_request({{Table::holding, 0, 2}, *encode({PointType::float32}, 5e-13)}), {});
   line.exchange("@001SP1!5.00E-13;FF", "@001ACK1.00E-12;FF");
   EXPECT_EQ(asked.answer(), hex("90 04"));
 }

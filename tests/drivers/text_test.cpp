@@ -1,7 +1,5 @@
-#include "base/temporary_folder.h"
-#include "harness/process.h"
 #include "modbus/checksum.h"
-#include "support/fake_line.h"
+#include "support/own_profile.h"
 
 namespace rtugate {
 namespace {
@@ -82,18 +80,6 @@ TEST_F(Streams, ATalkerHasItsLineToItself) {
     EXPECT_THAT(problems_in("lines: [{port: /dev/a, baud: 9600, " + keys + "}]"), HasSubstr("cannot share a line"));
   }
 }
-
-class OwnProfile : public testing::Test {
- protected:
-  FakeLine& with(const std::string& profile) {
-    write_file(folder_.path() + "/own.yaml", profile);
-    return line_.emplace("baud: 9600, retries: 0, devices: [{unit: 1, profile: " + folder_.path() + "/own.yaml}]");
-  }
-
- private:
-  TemporaryFolder folder_;
-  std::optional<FakeLine> line_;
-};
 
 TEST_F(OwnProfile, OneReplyFillsPointsOfEveryType) {
   FakeLine& line = with(R"(

@@ -24,20 +24,36 @@ std::string findings(const std::string& reply, const std::string& point) {
 
 // The check values of the CRC catalogue.
 TEST(CheckRule, EachRuleGivesItsKnownResult) {
-  const std::pair<const char*, unsigned> known[] = {
-      {"crc8 byte", 0xF4}, {"crc8-maxim byte", 0xA1}, {"crc8-sae-j1850 byte", 0x4B}, {"crc16 hex4", 0x4B37},
-      {"crc16-arc hex4", 0xBB3D}, {"crc16-xmodem hex4", 0x31C3}, {"crc16-ccitt-false hex4", 0x29B1}, {"crc16-kermit hex4", 0x2189},
-      {"crc16-x25 hex4", 0x906E}, {"crc16-dnp hex4", 0xEA82}, {"crc32 hex8", 0xCBF43926},
-      {"crc hex4 poly=0x1021 init=0xB2AA reflect", 0x63D0}, {"crc byte bits=8 poly=0x31 init=0xFF", 0xF7},
-      {"sum16 hex4", 477}, {"notsum byte", 0x22}, {"negsum byte mask=0x1F", 0x03}, {"sum byte mask=0x3F add=0x20", 0x3D},
-      {"xor byte or=0x80", 0xB1}, {"crc16-xmodem word-be avoid=31", 0x32C3}};
-  for (const auto& [description, result] : known) EXPECT_EQ(checksum(parse_check(description)->rule, bytes_of("123456789")), result) << description;
-  for (const char* wrong : {"crc hex4", "crc16 byte", "sum byte poly=7", "crc byte bits=8 poly=0x107", "sum byte mask=0", "sum byte avoid=G"})
+  const std::pair<const char*, unsigned> known[] = {{"crc8 byte", 0xF4},
+                                                    {"crc8-maxim byte", 0xA1},
+                                                    {"crc8-sae-j1850 byte", 0x4B},
+                                                    {"crc16 hex4", 0x4B37},
+                                                    {"crc16-arc hex4", 0xBB3D},
+                                                    {"crc16-xmodem hex4", 0x31C3},
+                                                    {"crc16-ccitt-false hex4", 0x29B1},
+                                                    {"crc16-kermit hex4", 0x2189},
+                                                    {"crc16-x25 hex4", 0x906E},
+                                                    {"crc16-dnp hex4", 0xEA82},
+                                                    {"crc32 hex8", 0xCBF43926},
+                                                    {"crc hex4 poly=0x1021 init=0xB2AA reflect", 0x63D0},
+                                                    {"crc byte bits=8 poly=0x31 init=0xFF", 0xF7},
+                                                    {"sum16 hex4", 477},
+                                                    {"notsum byte", 0x22},
+                                                    {"negsum byte mask=0x1F", 0x03},
+                                                    {"sum byte mask=0x3F add=0x20", 0x3D},
+                                                    {"xor byte or=0x80", 0xB1},
+                                                    {"crc16-xmodem word-be avoid=31", 0x32C3}};
+  for (const auto& [description, result] : known)
+    EXPECT_EQ(checksum(parse_check(description)->rule, bytes_of("123456789")), result) << description;
+  for (const char* wrong : {"crc hex4", "crc16 byte", "sum byte poly=7", "crc byte bits=8 poly=0x107",
+                            "sum byte mask=0", "sum byte avoid=G"})
     EXPECT_FALSE(parse_check(wrong)) << wrong;
 }
 
 TEST(Language, AnExponentIsWrittenWithoutLosingADigit) {
-  const auto written = [](const char* format, float value) { return write_field(*parse_field_format(format), {.number = value}); };
+  const auto written = [](const char* format, float value) {
+    return write_field(*parse_field_format(format), {.number = value});
+  };
   EXPECT_EQ(written("number decimals=2 exponent", 2), "2.00E+0");
   EXPECT_EQ(written("number decimals=2 exponent", 0.01F), "1.00E-2");
   EXPECT_EQ(written("number decimals=1 exponent=2 sign=+-", -1.5e20F), "-1.5E+20");
@@ -52,12 +68,15 @@ TEST(Language, BytesAreSpelledTheSameInTextAndInChoices) {
 }
 
 TEST(Language, AWordNeverRunsOverItsDelimiter) {
-  EXPECT_EQ(match_template(*parse_template("{:word},{v:dec},{:text};"), text("a,,7,x;")).kind, TemplateMatch::Kind::none);
+  EXPECT_EQ(match_template(*parse_template("{:word},{v:dec},{:text};"), text("a,,7,x;")).kind,
+            TemplateMatch::Kind::none);
 }
 
 TEST(Language, AnEmptyFieldIsReportedWhereItIs) {
-  EXPECT_THAT(departure("${:text},{speed:number},{:text}<CR>", "$a,,b,c<CR>"), HasSubstr("after \"$a,\", the field {speed:number} is empty"));
-  EXPECT_EQ(departure("A{v:dec2}{check:sum hex2}", "A1200"), R"(after "A12", the checksum should be "A4", but "00" came)");
+  EXPECT_THAT(departure("${:text},{speed:number},{:text}<CR>", "$a,,b,c<CR>"),
+              HasSubstr("after \"$a,\", the field {speed:number} is empty"));
+  EXPECT_EQ(departure("A{v:dec2}{check:sum hex2}", "A1200"),
+            R"(after "A12", the checksum should be "A4", but "00" came)");
   EXPECT_EQ(departure("A{v:dec2}", "A1"), R"(after "A", the pattern wants {v:dec2}, but "1" came)");
 }
 
@@ -69,7 +88,8 @@ TEST(Language, LikelyMistakesAreWarnedOf) {
   EXPECT_THAT(findings("{v:dec}", "address: 30001"), HasSubstr("table: input, address: 0"));
   EXPECT_THAT(findings("{:text},{v:dec},", "address: 0"), HasSubstr("write \"word\""));
   EXPECT_THAT(findings("{s:A|V}{v:dec}", "address: 0, valid_if: s is B"), HasSubstr("is never \"B\""));
-  EXPECT_THAT(findings(R"({stream: ["A{a:dec};", "B{b:dec};"], points: {name: a, address: 0}})"), HasSubstr("use \"messages\""));
+  EXPECT_THAT(findings(R"({stream: ["A{a:dec};", "B{b:dec};"], points: {name: a, address: 0}})"),
+              HasSubstr("use \"messages\""));
   EXPECT_EQ(findings("{numbering: 0, points: {name: v, address: 30775}}"), "");
 }
 
@@ -80,15 +100,21 @@ TEST(Language, WhatCannotWorkIsRefused) {
   EXPECT_THAT(findings("{v:dec}", "address: 0, valid_if: w"), HasSubstr("no field \"w\""));
   EXPECT_THAT(findings("{optional}{v:dec2}", "address: 0"), HasSubstr("not closed"));
   EXPECT_THAT(findings("{records}", "address: 0"), HasSubstr("needs the key \"records\""));
-  EXPECT_THAT(findings(R"({messages: {a: "A{v:dec};", b: "B{s:dec};"}, points: {name: v, address: 0, valid_if: s}})"), HasSubstr("all from one frame"));
-  EXPECT_THAT(findings(R"({commands: {set: {send: "{a:dec},{b:dec};", reply: OK}}, points: {name: a, address: 0, write: set}})"), HasSubstr("also sends field \"b\""));
-  EXPECT_THAT(problems_in("lines: [{port: /dev/a, baud: 9600, devices: [{unit: 1, address: A}]}]"), HasSubstr("{address:letter}"));
+  EXPECT_THAT(findings(R"({messages: {a: "A{v:dec};", b: "B{s:dec};"}, points: {name: v, address: 0, valid_if: s}})"),
+              HasSubstr("all from one frame"));
+  EXPECT_THAT(
+      findings(
+          R"({commands: {set: {send: "{a:dec},{b:dec};", reply: OK}}, points: {name: a, address: 0, write: set}})"),
+      HasSubstr("also sends field \"b\""));
+  EXPECT_THAT(problems_in("lines: [{port: /dev/a, baud: 9600, devices: [{unit: 1, address: A}]}]"),
+              HasSubstr("{address:letter}"));
 }
 
 TEST(Language, AChecksumMustCoverEveryField) {
   const auto is_checked = [](const char* pattern) { return parse_template(pattern)->is_checked(); };
   EXPECT_TRUE(is_checked("${start}{v:dec}{stop}*{check:xor hex2}"));
-  for (const char* pattern : {"{v:dec};", "{v:dec2}{start}A{check:xor hex2}", "A{check:xor hex2}{v:dec2}", "A{stop}{v:dec2}{check:xor hex2}"})
+  for (const char* pattern :
+       {"{v:dec};", "{v:dec2}{start}A{check:xor hex2}", "A{check:xor hex2}{v:dec2}", "A{stop}{v:dec2}{check:xor hex2}"})
     EXPECT_FALSE(is_checked(pattern)) << pattern;
 }
 

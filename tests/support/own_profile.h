@@ -11,7 +11,8 @@ class OwnProfile : public testing::Test {
  protected:
   FakeLine& with(const std::string& profile, const std::string& device_keys = "retries: 0") {
     write_file(folder_.path() + "/own.yaml", profile);
-    return line_.emplace("baud: 9600, devices: [{unit: 1, profile: " + folder_.path() + "/own.yaml, " + device_keys + "}]");
+    return line_.emplace("baud: 9600, devices: [{unit: 1, profile: " + folder_.path() + "/own.yaml, " + device_keys +
+                         "}]");
   }
 
  private:
