@@ -1,9 +1,17 @@
 #include "playback/respell.h"
 
+#include <algorithm>
 #include <string>
+
+#include "profile/record_scan.h"
 
 namespace rtugate {
 namespace {
+
+using PieceKind = Template::Part::Kind;
+
+// No field can have this name.
+constexpr const char* kAllRecords = " records";
 
 // A match keeps only the fields that have a name.
 Template with_every_field_named(Template shape) {
@@ -16,24 +24,49 @@ Template with_every_field_named(Template shape) {
 
 // Its own spelling comes first, since that keeps the zeros after a decimal point.
 std::optional<std::string> field_text(const FieldFormat& format, const Reading& reading) {
-  const bool is_word = format.kind == FieldFormat::Kind::text || format.kind == FieldFormat::Kind::choice;
+  if (reading.is_empty && format.is_optional) return std::string(static_cast<std::size_t>(format.width), ' ');
   auto text = write_field(format, {.text = reading.text});
   const auto again = text ? read_field(format, *text) : std::nullopt;
-  if (again && (is_word || !reading.number || again->number == reading.number)) return text;
+  if (again && (format.is_text() || !reading.number || again->number == reading.number)) return text;
   return reading.number ? write_field(format, {.number = reading.number}) : std::nullopt;
+}
+
+// They are copied as they stand, since their order and their unknown keys are no part of a match.
+Reading records_in(const Template& shape, ByteView frame) {
+  const auto records = std::find_if(shape.parts.begin(), shape.parts.end(),
+                                    [](const Template::Part& part) { return part.kind == PieceKind::records; });
+  if (records == shape.parts.end()) return {};
+  const ByteView rest = frame.subspan(match_template({{shape.parts.begin(), records}}, frame).length);
+  return {.text = std::string{text_of(rest.first(scan_records(*shape.records, records->delimiters, rest).length))}};
+}
+
+bool has_a_value_in(const Template& shape, std::size_t optional_start, const Readings& fields) {
+  for (std::size_t n = optional_start; n < shape.parts[optional_start].end; ++n) {
+    const auto field = fields.find(shape.parts[n].name);
+    if (field != fields.end() && !field->second.is_empty) return true;
+  }
+  return false;
 }
 
 }  // namespace
 
 std::optional<Bytes> filled(const Template& shape, const Readings& fields, Address address) {
-  Template fixed = with_every_field_named(shape);
-  for (Template::Part& part : fixed.parts) {
-    if (part.kind != Template::Part::Kind::field) continue;
-    const auto field = fields.find(part.name);
-    if (field == fields.end()) continue;
-    const auto text = field_text(part.format, field->second);
-    if (!text) return std::nullopt;
-    part = {.literal = bytes_of(*text)};
+  const Template named = with_every_field_named(shape);
+  Template fixed;
+  for (std::size_t n = 0; n < named.parts.size(); ++n) {
+    const Template::Part& part = named.parts[n];
+    if (part.kind == PieceKind::optional_start) {
+      if (!has_a_value_in(named, n, fields)) n = part.end;
+    } else if (part.kind == PieceKind::field || part.kind == PieceKind::records) {
+      const bool is_field = part.kind == PieceKind::field;
+      const auto field = fields.find(is_field ? part.name : kAllRecords);
+      if (field == fields.end()) return std::nullopt;
+      const auto text = is_field ? field_text(part.format, field->second) : field->second.text;
+      if (!text) return std::nullopt;
+      fixed.parts.push_back({.literal = bytes_of(*text)});
+    } else if (part.kind != PieceKind::optional_end) {
+      fixed.parts.push_back(part);
+    }
   }
   auto frame = render(fixed, address);
   return frame && fields_of(shape, *frame, address) ? frame : std::nullopt;
@@ -52,6 +85,7 @@ std::optional<Bytes> respell(ByteView frame, const std::vector<Template>& from, 
     const TemplateMatch match = match_template(with_every_field_named(from[own]), frame);
     if (match.kind != TemplateMatch::Kind::whole) continue;
     Readings fields = match.readings;
+    fields[kAllRecords] = records_in(from[own], frame);
     for (const auto& [name, reading] : changes) fields[name] = reading;
     for (std::size_t n = 0; n < to.size(); ++n) {
       const Template& shape = to[(own + n) % to.size()];

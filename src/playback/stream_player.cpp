@@ -47,14 +47,14 @@ Strings points_without_value(const Device& device, const std::vector<Bytes>& fra
   const auto driver = make_driver(device);
   Stream& stream = *driver->stream();
   for (const Bytes& frame : frames) {
-    for (int repeats = 0; repeats < 3; ++repeats) {  // Enough to settle a checksum's range.
-      const Match match = stream.recognise({frame, true, frame.back()});
-      if (match.kind == Match::Kind::reply) stream.take(ByteView{frame}.first(match.length));
-    }
+    const Match match = stream.recognise({frame, true, std::nullopt});
+    if (match.kind != Match::Kind::reply) continue;
+    // Three are enough to settle a checksum's range.
+    for (int repeats = 0; repeats < 3 && !stream.take(ByteView{frame}.first(match.length), Time{});) ++repeats;
   }
   Strings names;
   for (const Point& point : device.profile->points) {
-    if (is_exception(stream.answer(read_request(point.range()), true))) names.push_back(point.name);
+    if (is_exception(stream.answer(read_request(point.range()), kLongAgo, Time{}).answer)) names.push_back(point.name);
   }
   return names;
 }

@@ -9,6 +9,10 @@
 namespace rtugate {
 namespace {
 
+bool is_whole_field(const Point& point) {
+  return point.text.fields.size() == 1 && point.text.fields.front().is_plain();
+}
+
 std::optional<Reading> in_place_of(const Reading& held, const Point& point, const Profile& profile) {
   const auto& map = point.text.map;
   if (!map.empty()) {
@@ -16,10 +20,14 @@ std::optional<Reading> in_place_of(const Reading& held, const Point& point, cons
         std::any_of(map.begin(), map.end(), [&](const auto& word) { return word.first == held.text; });
     return is_known ? std::nullopt : std::optional{Reading{.text = map.front().first}};
   }
-  const auto words = held.number && !point.allows(*held.number) ? made_up_words(point, profile) : std::nullopt;
-  if (!words || point.encoding.type == PointType::string) return std::nullopt;
-  const Number value = decode_number(point.encoding, *words);
-  return Reading{.text = number_text(point.encoding, value), .number = value.value()};
+  const TextBinding& binding = point.text;
+  if (!held.number || point.encoding.type == PointType::string ||
+      point.allows(*held.number * binding.field_scale + binding.field_offset))
+    return std::nullopt;
+  const auto words = made_up_words(point, profile);
+  if (!words) return std::nullopt;
+  const double field = (decode(point.encoding, *words) - binding.field_offset) / binding.field_scale;
+  return Reading{.text = number_text(point.encoding, field), .number = field};
 }
 
 }  // namespace
@@ -38,8 +46,10 @@ TextPlayer::TextPlayer(const Device& device, const std::vector<Sample>& samples)
 
 std::vector<TextPlayer::Turn> TextPlayer::turns_of(const Profile& profile) {
   std::vector<Turn> turns;
-  for (std::size_t n = 0; n < profile.commands.size(); ++n)
-    turns.push_back({n, 0, profile.commands[n].request, profile.commands[n].replies});
+  for (std::size_t first = 0; first < profile.commands.size(); first = turns.size()) {
+    for (const Command& step : profile.steps_of(first))
+      turns.push_back({first, turns.size() - first, step.request, step.replies});
+  }
   return turns;
 }
 
@@ -72,12 +82,12 @@ void TextPlayer::borrow(Turn& turn) {
 
 // A borrowed reply may hold what this point cannot.
 void TextPlayer::keep_within_limits(const Point& point) {
-  if (!point.writable || point.text.fields.size() != 1) return;
+  if (!point.writable || !is_whole_field(point)) return;
   for (const Turn& turn : turns_) {
     if (turn.command != point.text.read || !turn.reply) continue;
     for (const Template& shape : turn.replies) {
       const Readings fields = fields_of(shape, *turn.reply).value_or(Readings{});
-      const auto held = fields.find(point.text.fields.front());
+      const auto held = fields.find(point.text.fields.front().field);
       if (held == fields.end()) continue;
       if (const auto better = in_place_of(held->second, point, *profile_)) change(point, *better);
       return;
@@ -88,16 +98,16 @@ void TextPlayer::keep_within_limits(const Point& point) {
 void TextPlayer::change(const Point& point, const Reading& value) {
   for (Turn& turn : turns_) {
     if (turn.command != point.text.read || !turn.reply) continue;
-    if (auto changed = respell(*turn.reply, turn.replies, turn.replies, address_, {{point.text.fields.front(), value}}))
+    if (auto changed =
+            respell(*turn.reply, turn.replies, turn.replies, address_, {{point.text.fields.front().field, value}}))
       turn.reply = std::move(changed);
   }
 }
 
 Bytes TextPlayer::take_turn(const Turn& turn, const Readings& written) {
   for (const Point& point : profile_->points) {
-    if (point.text.write != turn.command || point.text.fields.empty()) continue;
-    auto value = written.find(point.text.fields.front());
-    if (value == written.end()) value = written.find("value");
+    if (point.text.write != turn.command || !is_whole_field(point)) continue;
+    const auto value = written.find(point.text.written_field);
     if (value != written.end()) change(point, value->second);
   }
   if (turn.reply) return respell(*turn.reply, turn.replies, turn.replies, address_, written).value_or(*turn.reply);

@@ -83,6 +83,21 @@ examples:
   EXPECT_LT(player.talker->period, device.timing.max_age / 2);
 }
 
+TEST_F(Playing, TheStepsOfACommandComeInOrder) {
+  play_own(R"(protocol: text
+commands:
+  get: {send: "PR{n}<CR>", reply: "<ACK>", then: {send: "<ENQ>", reply: "{value:dec2}<CR>"}}
+points: [{name: a, address: 0, read: get, with: {n: 1}}, {name: b, address: 1, read: get, with: {n: 2}}]
+examples:
+  - {point: a, send: "PR1<CR>", reply: "<ACK>", then: {send: "<ENQ>", reply: "11<CR>"}, value: 11}
+  - {point: b, send: "PR2<CR>", reply: "<ACK>", then: {send: "<ENQ>", reply: "22<CR>"}, value: 22})");
+  EXPECT_EQ(reply_to("<ENQ>"), "not heard");
+  EXPECT_EQ(reply_to("PR2<CR>"), "<ACK>");
+  EXPECT_EQ(reply_to("<ENQ>"), "22<CR>");
+  EXPECT_EQ(reply_to("PR1<CR>"), "<ACK>");
+  EXPECT_EQ(reply_to("<ENQ>"), "11<CR>");
+}
+
 TEST_F(Playing, AProfileWithoutExamplesSaysSo) {
   play_own("protocol: text\nstream: '{a:dec2}<CR>'\npoints: [{name: a, address: 0}]");
   EXPECT_FALSE(player.talker);
