@@ -72,6 +72,16 @@ std::optional<Bytes> filled(const Template& shape, const Readings& fields, Addre
   return frame && fields_of(shape, *frame, address) ? frame : std::nullopt;
 }
 
+Readings idle_fields(const Template& shape) {
+  Readings fields;
+  const Template named = with_every_field_named(shape);
+  for (const Template::Part& part : named.parts) {
+    if (part.name.empty()) continue;
+    fields[part.name] = {.text = part.format.choices.empty() ? "0" : part.format.choices.front(), .number = 0};
+  }
+  return fields;
+}
+
 std::optional<Readings> fields_of(const Template& shape, ByteView frame, std::optional<Address> address) {
   TemplateMatch match = match_template(shape, frame);
   if (match.kind != TemplateMatch::Kind::whole || match.length != frame.size()) return std::nullopt;

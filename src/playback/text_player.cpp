@@ -41,6 +41,14 @@ TextPlayer::TextPlayer(const Device& device, const std::vector<Sample>& samples)
     }
   }
   for (Turn& turn : turns_) borrow(turn);
+  const bool has_example =
+      std::any_of(turns_.begin(), turns_.end(), [](const Turn& turn) { return turn.reply.has_value(); });
+  // Silence would make the gateway take the whole device for dead.
+  for (Turn& turn : turns_) {
+    for (const Template& shape : turn.replies) {
+      if (has_example && !turn.reply) turn.reply = filled(shape, idle_fields(shape), address_);
+    }
+  }
   for (const Point& point : profile_->points) keep_within_limits(point);
 }
 

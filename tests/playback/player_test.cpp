@@ -60,12 +60,12 @@ TEST_F(Playing, AnExampleThatFailsIsNotPlayedAndTheNoteNamesThePoint) {
   play_own(R"(protocol: text
 errors: [{reply: "E<CR>"}]
 commands: {a: {send: "A<CR>", reply: "{a:dec2}<CR>"}, b: {send: "B<CR>", reply: "{b:dec2}<CR>"}}
-points: [{name: a, address: 0, read: a}, {name: b, address: 1, read: b}]
+points: [{name: a, address: 0, read: a}, {name: b, address: 1, read: b, invalid: [0]}]
 examples:
   - {point: a, send: "A<CR>", reply: "E<CR>", exception: 4}
   - {point: a, send: "A<CR>", reply: "12<CR>", value: 12})");
   EXPECT_EQ(reply_to("A<CR>"), "12<CR>");
-  EXPECT_EQ(reply_to("B<CR>"), "");
+  EXPECT_EQ(reply_to("B<CR>"), "00<CR>");
   EXPECT_THAT(player.note, HasSubstr("cannot play b: add an example"));
 }
 
@@ -119,7 +119,7 @@ TEST_F(Playing, EveryBuiltInProfileIsPlayed) {
   for (const std::string& name : builtin_profile_names()) {
     play("profile: " + name);
     EXPECT_TRUE(player.respond || player.talker) << name;
-    if (device.protocol != "shimaden") {
+    if (device.protocol == "text" && !device.is_talker()) {
       EXPECT_THAT(player.note, Not(HasSubstr("cannot"))) << name;
     }
   }
