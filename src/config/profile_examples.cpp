@@ -78,6 +78,9 @@ std::optional<Words> words_for(const Point& point, const Value& value) {
   if (!number && !text) return std::nullopt;
   auto words = text ? encode_string(point.encoding, *text) : encode_number(point.encoding, *number);
   if (!words) value.reject("that does not fit the point's registers");
+  if (words && number && !is_float(point.encoding.type) && !encode_number_exactly(point.encoding, *number))
+    value.warn(
+        "the point rounds this value; to keep its decimals, give the point \"type: float32\" or a finer \"scale\"");
   return words;
 }
 

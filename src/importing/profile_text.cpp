@@ -83,6 +83,10 @@ std::string profile_text(const std::vector<ListedPoint>& points, const std::vect
     for (const int line : unread_lines) numbers.push_back(std::to_string(line));
     text += "# NOT COMPLETE. These lines of the list could not be read: " + joined(numbers, ", ") + "\n";
   }
+  const auto looks_like_reference = [](const ListedPoint& each) {
+    return each.point.address > 30000 && each.point.address < 50000;
+  };
+  if (std::any_of(points.begin(), points.end(), looks_like_reference)) text += "numbering: 0\n";
   text += "points:\n";
   for (const ListedPoint& listed : points) text += point_line(listed.point);
   return text;

@@ -36,6 +36,16 @@ TEST(Docs, EveryConfigurationToPasteIsFlawless) {
   EXPECT_GE(checked, 8);
 }
 
+TEST(Docs, EachAbilityOfTheProfileLanguageIsShownOnAFrameThatPasses) {
+  const Strings blocks = yaml_blocks(RTUGATE_SOURCE "/docs/profiles.md");
+  EXPECT_GE(blocks.size(), 7);
+  for (const std::string& block : blocks) {
+    Problems problems;
+    EXPECT_GT(check_profile({"page.yaml", block}, problems), 0) << block;
+    EXPECT_EQ(problems.text(), "");
+  }
+}
+
 TEST(Docs, TheTutorialsProfilePassesItsExamples) {
   Problems problems;
   EXPECT_EQ(check_profile({"bath.yaml", joined(yaml_blocks(RTUGATE_SOURCE "/docs/tutorial.md"), "")}, problems), 3);

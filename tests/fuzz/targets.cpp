@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "config/config.h"
+#include "config/device_reader.h"
 #include "config/profile_examples.h"
 #include "line/line.h"
 #include "modbus/ascii.h"
@@ -63,8 +64,37 @@ void fuzz_template(ByteView input) {
   const TemplateMatch match = match_template(*shape, bytes);
   demand(match.kind != TemplateMatch::Kind::whole || (match.length > 0 && match.length <= bytes.size()),
          "a match lies within the bytes");
+  if (match.kind != TemplateMatch::Kind::whole) describe_departure(*shape, bytes, match);
+  if (const auto number = Number::parse(text_of(bytes))) encode_number({PointType::uint64}, number->times(10));
   render(*shape, Address{7}, {.text = std::string{text_of(bytes)}});
   render(*shape, Address{200}, {.number = parse_number(text_of(bytes))});
+}
+
+// A profile, a NUL, and what its instrument sends. Every point is read, and written if it can be.
+void fuzz_instrument(ByteView input) {
+  const std::size_t end = std::min(text_of(input).find('\0'), input.size());
+  const auto profile = default_profile({"fuzz.yaml", std::string{text_of(input.first(end))}});
+  if (!profile || profile->protocol != "text") return;
+  LineSetup setup;
+  setup.timing = resolve({.max_age = Span{10s}}, setup.serial);
+  setup.devices.push_back({.address = Address{1}, .protocol = "text", .timing = setup.timing, .profile = profile});
+  if (!fits_frames(setup.devices[0])) return;
+  Line line{setup};
+  Time now;
+  line.port_opened(now, false);
+  input = input.subspan(std::min(end + 1, input.size()));
+  for (std::size_t n = 0; !input.empty() && !profile->points.empty(); ++n) {
+    const Range range = profile->points[n / 2 % profile->points.size()].range();
+    const bool writes = n % 2 == 1 && is_writable(range.table);
+    if (!line.has_work())
+      line.submit({.pdu = writes ? write_request({range, Words(static_cast<std::size_t>(range.count), 1)})
+                                 : read_request(range)},
+                  now);
+    now += input[0] % 2 == 0 ? 10ms : 200ms;
+    if (line.advance(now)) line.sent(now);
+    line.hear(take_piece(input), now);
+    line.take_answers();
+  }
 }
 
 const std::vector<LineSetup>& every_kind_of_line() {
@@ -193,9 +223,11 @@ void fuzz_overheard(ByteView input) {
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
   static const std::map<std::string, FuzzTarget> targets = {
-      {"config", fuzz_config},    {"import", fuzz_import},   {"master", fuzz_master}, {"overheard", fuzz_overheard},
-      {"profile", fuzz_profile},  {"replies", fuzz_replies}, {"tcp", fuzz_tcp},       {"tcp-replies", fuzz_tcp_replies},
-      {"template", fuzz_template}};
+      {"config", fuzz_config},     {"import", fuzz_import},
+      {"master", fuzz_master},     {"overheard", fuzz_overheard},
+      {"profile", fuzz_profile},   {"replies", fuzz_replies},
+      {"tcp", fuzz_tcp},           {"tcp-replies", fuzz_tcp_replies},
+      {"template", fuzz_template}, {"instrument", fuzz_instrument}};
   return targets;
 }
 

@@ -83,7 +83,11 @@ TEST(Language, AnEmptyFieldIsReportedWhereItIs) {
 TEST(Language, LikelyMistakesAreWarnedOf) {
   EXPECT_THAT(findings("{v:hex2}", "address: 0, bit: 6"), HasSubstr("write \"field: v bit 6\""));
   EXPECT_THAT(findings("{v:dec}", "address: 0, type: float32, scale: 0.001"), HasSubstr("field_scale: 0.001"));
-  EXPECT_THAT(findings("{v:number}", "address: 0"), HasSubstr("rounds its field"));
+  EXPECT_THAT(findings("{v:dec decimals=1}", "address: 0"), HasSubstr("rounds its field"));
+  EXPECT_THAT(
+      findings(
+          R"({stream: "={v:number};", points: {name: v, address: 0}, examples: {point: v, reply: "=1.4;", value: 1.4}})"),
+      HasSubstr("rounds this value"));
   EXPECT_THAT(findings("{d:byte}{v:dec4}", "address: 0, decimals_field: d"), HasSubstr("d bits 0-2"));
   EXPECT_THAT(findings("{v:dec}", "address: 30001"), HasSubstr("table: input, address: 0"));
   EXPECT_THAT(findings("{:text},{v:dec},", "address: 0"), HasSubstr("write \"word\""));

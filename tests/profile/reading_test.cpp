@@ -20,7 +20,7 @@ std::string profile_problems(const std::string& yaml) {
 }  // namespace
 
 TEST(Profiles, EveryBuiltInOneIsFlawlessAndEveryTextOneHasExamples) {
-  EXPECT_EQ(builtin_profile_names().size(), 13);
+  EXPECT_EQ(builtin_profile_names().size(), 22);
   for (const std::string& name : builtin_profile_names()) {
     const Source source = *find_profile(name, "");
     Problems problems;
@@ -96,7 +96,7 @@ TEST(Profiles, AFailingExampleSaysWhatHappenedInstead) {
   const std::pair<const char*, const char*> cases[] = {
       {"send: Q<CR>, reply: =1.5<CR>, value: 1.5", "the gateway sends \"R<CR>\", not \"Q<CR>\""},
       {"send: R<CR>, reply: =1.5<CR>, value: 15", "it gives 1.5, not 15"},
-      {"send: R<CR>, reply: =1.5<LF>, value: 1.5", "matches no pattern beyond \"=1.5\""},
+      {"send: R<CR>, reply: =1.5<LF>, value: 1.5", "after \"=1.5\", the pattern wants \"<CR>\""},
       {"send: R<CR>, reply: =1.5<CR>", "has no \"value\""},
       {"write: 7, send: S007<CR>", "sends \"R<CR>\" too"},
       {"write: 1000, send: S1000<CR>", "never sends"}};

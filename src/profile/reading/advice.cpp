@@ -44,7 +44,7 @@ void warn_of_scale(Section& keys, const Point& point, const FieldFormat& format)
         "the field is a whole number, and is taken as the value itself: \"scale\" only says how the register holds it. "
         "If the instrument counts in steps of {0}, add \"field_scale: {0}\"",
         encoding.scale));
-  } else if (has_decimals && !is_float(encoding.type) && !keys["scale"]) {
+  } else if (format.least_decimals > 0 && !is_float(encoding.type) && !keys["scale"]) {
     keys.whole().warn(
         fmt::format("point {} rounds its field to a whole number; to keep the decimals, add \"type: float32\" or "
                     "\"scale: 0.1\"; to round, add \"scale: 1\"",
