@@ -18,15 +18,23 @@ bool is_next_for_its_station(const std::vector<JobPtr>& jobs, std::vector<JobPtr
 
 }  // namespace
 
+Arbiter::HostKey Arbiter::host_of(const Request& request) {
+  return {request.priority, request.host.value_or(IpAddress{}).bytes, request.host ? ClientId{} : request.client};
+}
+
 void Arbiter::add(const JobPtr& job) {
   const Request& request = job->request;
   const auto [entry, is_new] = clients_.try_emplace(request.client);
   if (is_new) {
+    const auto [host, is_new_host] = hosts_.try_emplace(host_of(request));
     Rotation& rotation = queue(request.priority);
-    entry->second = rotation.insert(rotation.end(), {request.client, request.priority, {}});
+    if (is_new_host) host->second = rotation.insert(rotation.end(), {host->first});
+    std::list<ClientJobs>& clients = host->second->clients;
+    entry->second = clients.insert(clients.end(), {request.client, host->second, {}});
   }
   entry->second->jobs.push_back(job);
   job->turn_takers = {request.client};
+  ++entry->second->host->size;
   ++size_;
 }
 
@@ -36,21 +44,29 @@ void Arbiter::remove(const JobPtr& job) {
 
 void Arbiter::remove_client(const JobPtr& job, ClientId client) {
   std::erase(job->turn_takers, client);
-  const Rotation::iterator waiting = clients_.at(client);
-  size_ -= std::erase(waiting->jobs, job);
+  const auto waiting = clients_.at(client);
+  const Rotation::iterator host = waiting->host;
+  const std::size_t removed = std::erase(waiting->jobs, job);
+  size_ -= removed;
+  host->size -= removed;
   if (!waiting->jobs.empty()) return;
-  queue(waiting->priority).erase(waiting);
+  host->clients.erase(waiting);
   clients_.erase(client);
+  if (!host->clients.empty()) return;
+  hosts_.erase(host->key);
+  queue(host->priority()).erase(host);
 }
 
 Arbiter::Choice Arbiter::first_ready(Priority priority, Time now, const ReadyAt& ready_at) const {
   Choice none;
-  for (const ClientJobs& waiting : queues_.at(static_cast<std::size_t>(priority))) {
-    for (auto job = waiting.jobs.begin(); job != waiting.jobs.end(); ++job) {
-      if (!is_next_for_its_station(waiting.jobs, job)) continue;
-      const Time ready = ready_at(**job);
-      if (ready <= now) return {*job, waiting.client};
-      none.retry_at = std::min(none.retry_at, ready);
+  for (const Host& host : queues_.at(static_cast<std::size_t>(priority))) {
+    for (const ClientJobs& waiting : host.clients) {
+      for (auto job = waiting.jobs.begin(); job != waiting.jobs.end(); ++job) {
+        if (!is_next_for_its_station(waiting.jobs, job)) continue;
+        const Time ready = ready_at(**job);
+        if (ready <= now) return {*job, waiting.client};
+        none.retry_at = std::min(none.retry_at, ready);
+      }
     }
   }
   return none;
@@ -71,7 +87,8 @@ Arbiter::Choice Arbiter::choose(Time now, const ReadyAt& ready_at) const {
 }
 
 void Arbiter::begin_turn(const Choice& choice) {
-  const bool is_high = clients_.at(choice.client)->priority == Priority::high;
+  chosen_ = choice.client;
+  const bool is_high = clients_.at(choice.client)->host->priority() == Priority::high;
   for (int* streak : {&high_in_a_row_, &high_in_a_row_at_[choice.job->station]}) {
     *streak = is_high ? std::min(*streak + 1, kMostHighInARow) : 0;
   }
@@ -79,32 +96,41 @@ void Arbiter::begin_turn(const Choice& choice) {
 
 void Arbiter::end_turn(const Job& job) {
   for (const ClientId client : job.turn_takers) {
-    const Rotation::iterator waiting = clients_.at(client);
-    Rotation& rotation = queue(waiting->priority);
-    rotation.splice(rotation.end(), rotation, waiting);
+    const auto waiting = clients_.at(client);
+    const Rotation::iterator host = waiting->host;
+    host->clients.splice(host->clients.end(), host->clients, waiting);
+    // A host that only shared the read keeps its place, or its other clients might never come first.
+    if (client != chosen_) continue;
+    Rotation& rotation = queue(host->priority());
+    rotation.splice(rotation.end(), rotation, host);
   }
 }
 
 std::size_t Arbiter::share(const JobPtr& job) {
   std::size_t joined = 0;
+  const auto join = [&](ClientJobs& waiting) {
+    const auto other = std::find_if(waiting.jobs.begin(), waiting.jobs.end(),
+                                    [&](const JobPtr& each) { return must_keep_order(each->station, job->station); });
+    if (other == waiting.jobs.end() || *other == job) return;
+    const Job& equal = **other;
+    if (!equal.shareable || equal.is_started() || equal.request.device != job->request.device ||
+        equal.request.pdu != job->request.pdu)
+      return;
+    job->waiters.push_back(equal.waiters.front());
+    job->turn_takers.push_back(waiting.client);
+    job->request.keep_for = std::max(job->request.keep_for, equal.request.keep_for);
+    *other = job;
+    ++joined;
+  };
   for (Rotation& rotation : queues_) {
-    for (ClientJobs& waiting : rotation) {
-      const auto other = std::find_if(waiting.jobs.begin(), waiting.jobs.end(),
-                                      [&](const JobPtr& each) { return must_keep_order(each->station, job->station); });
-      if (other == waiting.jobs.end() || *other == job) continue;
-      const Job& equal = **other;
-      if (!equal.shareable || equal.is_started() || equal.request.device != job->request.device ||
-          equal.request.pdu != job->request.pdu) {
-        continue;
-      }
-      job->waiters.push_back(equal.waiters.front());
-      job->turn_takers.push_back(waiting.client);
-      job->request.keep_for = std::max(job->request.keep_for, equal.request.keep_for);
-      *other = job;
-      ++joined;
-    }
+    for (Host& host : rotation) std::for_each(host.clients.begin(), host.clients.end(), join);
   }
   return joined;
+}
+
+std::size_t Arbiter::waiting_for_host(const Request& request) const {
+  const auto host = hosts_.find(host_of(request));
+  return host == hosts_.end() ? 0 : host->second->size;
 }
 
 bool Arbiter::has_waiting(ClientId client, std::size_t station) const {
@@ -129,9 +155,11 @@ std::vector<JobPtr> Arbiter::jobs_of(ClientId client) const {
 std::vector<JobPtr> Arbiter::all_jobs() const {
   std::vector<JobPtr> all;
   for (const Rotation& rotation : queues_) {
-    for (const ClientJobs& waiting : rotation) {
-      std::copy_if(waiting.jobs.begin(), waiting.jobs.end(), std::back_inserter(all),
-                   [&](const JobPtr& job) { return job->turn_takers.front() == waiting.client; });
+    for (const Host& host : rotation) {
+      for (const ClientJobs& waiting : host.clients) {
+        std::copy_if(waiting.jobs.begin(), waiting.jobs.end(), std::back_inserter(all),
+                     [&](const JobPtr& job) { return job->turn_takers.front() == waiting.client; });
+      }
     }
   }
   return all;

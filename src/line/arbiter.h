@@ -3,6 +3,7 @@
 #include <array>
 #include <functional>
 #include <list>
+#include <map>
 #include <unordered_map>
 #include <vector>
 
@@ -10,8 +11,8 @@
 
 namespace rtugate {
 
-/// Decides who goes next. Clients take turns, one exchange at a time; a high-priority client goes first but leaves
-/// the others one turn in five; a client's jobs for one device keep their order.
+/// Decides who goes next. Hosts take turns, one exchange at a time, and so do the clients of one host; a high-priority
+/// client goes first but leaves the others one turn in five; a client's jobs for one device keep their order.
 class Arbiter {
  public:
   /// When the job's device can take its next frame.
@@ -41,6 +42,8 @@ class Arbiter {
 
   /// Whether a new job of this client for this device would have to wait for an earlier one.
   bool has_waiting(ClientId client, std::size_t station) const;
+  /// How many jobs wait for the host that this request is from, at its priority.
+  std::size_t waiting_for_host(const Request& request) const;
   bool any_job(const std::function<bool(const Job&)>& test) const;
   std::size_t clients() const { return clients_.size(); }
   std::vector<JobPtr> jobs_of(ClientId client) const;
@@ -48,18 +51,33 @@ class Arbiter {
   std::size_t size() const { return size_; }
 
  private:
+  struct Host;
+  using Rotation = std::list<Host>;
+  /// A client without an address is a host of its own.
+  using HostKey = std::tuple<Priority, decltype(IpAddress::bytes), ClientId>;
+
   struct ClientJobs {
     ClientId client{};
-    Priority priority{};
+    Rotation::iterator host;
     std::vector<JobPtr> jobs;
   };
-  using Rotation = std::list<ClientJobs>;
+  struct Host {
+    HostKey key;
+    std::list<ClientJobs> clients;
+    std::size_t size = 0;
 
+    Priority priority() const { return std::get<Priority>(key); }
+  };
+
+  static HostKey host_of(const Request& request);
   Rotation& queue(Priority priority) { return queues_.at(static_cast<std::size_t>(priority)); }
   Choice first_ready(Priority priority, Time now, const ReadyAt& ready_at) const;
 
   std::array<Rotation, 2> queues_;
-  std::unordered_map<ClientId, Rotation::iterator> clients_;
+  std::map<HostKey, Rotation::iterator> hosts_;
+  std::unordered_map<ClientId, std::list<ClientJobs>::iterator> clients_;
+  /// Whose turn began last.
+  ClientId chosen_{};
   std::size_t size_ = 0;
   int high_in_a_row_ = 0;
   /// The same for each device, since `min_interval` can make its turns far scarcer than the line's.

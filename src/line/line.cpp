@@ -23,8 +23,10 @@ void Line::submit(Request request, Time now) {
   if (talker_) return queue_.finish(job, talker_->answer(job->request, now), now);
   job->plan = queue_.plan_for(job->request);
   if (queue_.answer_without_line(job, now)) return;
-  if (dispatcher_.is_stopping() || queue_.arbiter().size() >= kMostWaiting)
-    return queue_.refuse(job, Exception::busy, now);
+  const Arbiter& arbiter = queue_.arbiter();
+  const bool is_full = arbiter.size() >= kMostWaiting &&
+                       (!job->request.host || arbiter.waiting_for_host(job->request) >= kAlwaysWaitingForHost);
+  if (dispatcher_.is_stopping() || is_full) return queue_.refuse(job, Exception::busy, now);
   dispatcher_.admit(job, now);
 }
 

@@ -24,6 +24,8 @@ struct Transmission {
 class Line {
  public:
   static constexpr std::size_t kMostWaiting = 4096;
+  /// So many of each host may wait beyond that, so that one host cannot fill the queue for the others.
+  static constexpr std::size_t kAlwaysWaitingForHost = 32;
 
   explicit Line(LineSetup setup, TrafficSink sink = {});
   Line(const Line&) = delete;

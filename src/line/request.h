@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "base/ip.h"
 #include "base/time.h"
 #include "modbus/pdu.h"
 
@@ -41,6 +43,8 @@ struct Request {
   Time start_by = kNever;
   /// A later part of a write that has begun, so it is made even if its client is gone.
   bool continues_write = false;
+  /// Its client shares turns with the others of this host. With none, it takes them alone.
+  std::optional<IpAddress> host;
 };
 
 struct Answer {

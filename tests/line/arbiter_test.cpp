@@ -24,6 +24,33 @@ TEST(Arbiter, ClientsTakeTurnsHoweverMuchOneAsks) {
   EXPECT_EQ(order_of_service(line, 7), "1231211");
 }
 
+TEST(Arbiter, MoreConnectionsBuyAHostNoMoreTurns) {
+  FakeLine line{"baud: 9600"};
+  for (int n = 0; n < 6; ++n) line.ask(Unit{low_byte(1 + n / 2)}, "07", {.client = 1 + n / 2, .host = 1});
+  for (int n = 0; n < 4; ++n) line.ask(Unit{9}, "07", {.client = 9, .host = 2});
+  EXPECT_EQ(order_of_service(line, 10), "1929391923");
+}
+
+TEST(Arbiter, AHostWhoseReadIsSharedKeepsItsTurnForItsOtherConnections) {
+  FakeLine line{"baud: 9600"};
+  for (int n = 0; n < 3; ++n) {
+    line.ask(Unit{1}, "03 0000 0001", {.client = 1, .host = 1});
+    line.ask(Unit{1}, "03 0000 0001", {.client = 2, .host = 2});
+  }
+  line.ask(Unit{3}, "07", {.client = 3, .host = 2});
+  line.expect_sent("01 03 0000 0001");
+  line.device_sends("01 03 02 0000");
+  line.expect_sent("03 07");
+}
+
+TEST(Arbiter, AHostThatFillsTheQueueDoesNotShutOutAnother) {
+  FakeLine line{"baud: 9600"};
+  for (int n = 0; n < static_cast<int>(Line::kMostWaiting); ++n) line.ask(Unit{1}, "07", {.client = n / 32, .host = 1});
+  EXPECT_TRUE(line.ask(Unit{1}, "07", {.client = 500, .host = 1}).is_answered());
+  line.ask(Unit{2}, "07", {.client = 501, .host = 2});
+  EXPECT_EQ(order_of_service(line, 2), "12");
+}
+
 TEST(Arbiter, AHighPriorityClientGoesNextButLeavesOneTurnInFive) {
   FakeLine line{"baud: 9600"};
   for (int n = 0; n < 3; ++n) line.ask(Unit{1}, "07", {.client = 1});

@@ -25,7 +25,8 @@ FakeLine::Asked FakeLine::ask(Unit unit, const Pdu& pdu, const Asking& how) {
                 .device = index_of(unit),
                 .pdu = pdu,
                 .always_send = how.always_send,
-                .start_by = now_ + how.max_wait},
+                .start_by = now_ + how.max_wait,
+                .host = how.host == 0 ? std::nullopt : std::optional{IpAddress{{how.host}}}},
                now_);
   collect();
   return {this, ticket};

@@ -17,6 +17,8 @@ class FakeLine {
     Priority priority = Priority::normal;
     Duration max_wait = 60s;
     bool always_send = false;
+    /// A byte of its IP address; 0 for a client without one.
+    std::uint8_t host = 0;
   };
   struct Sending {
     /// From the end of what was last on the wire to the first bit.
