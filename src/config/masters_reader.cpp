@@ -7,6 +7,7 @@
 
 #include "config/device_reader.h"
 #include "config/port_reader.h"
+#include "config/writes_reader.h"
 #include "profile/reading/common_keys.h"
 
 namespace rtugate {
@@ -87,6 +88,7 @@ MasterSetup read_master(const Value& entry, const Config& config) {
   master.access.units = read_master_units(keys, config);
   master.access.priority = static_cast<Priority>(keys["priority"].choice({"normal", "high"}).value_or(1));
   master.access.read_only = keys["access"].choice({"read-write", "read-only"}) == 1;
+  master.access.writes = read_writes(keys["writes"], master.access, config);
   master.gateway_exceptions = keys["gateway_exceptions"].flag().value_or(true);
   read_master_timing(keys, master);
   return master;

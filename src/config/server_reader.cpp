@@ -58,6 +58,7 @@ std::vector<Value> read_server(Section& top, Config& config) {
   if (listen.is_list() && config.listeners.empty())
     listen.error("\"listen\" is empty; add an address, or remove the key");
   config.max_clients = server["max_clients"].integer(1, 65535).value_or(config.max_clients);
+  config.logs_writes = server["log_writes"].flag().value_or(false);
   config.max_wait = server["max_wait"].duration().value_or(config.max_wait);
   if (config.max_wait < 1ms) server["max_wait"].reject("no request could start in that time; write at least 1ms");
   return tied;
@@ -77,29 +78,6 @@ void read_http(const Value& value, Config& config) {
     if (config.http_hosts.back().find_first_of(":/*") != std::string::npos)
       host.reject("write a bare name, as in gateway.plant.example");
   }
-}
-
-void read_clients(const Value& value, Config& config) {
-  for (const Value& entry : value.list()) {
-    Section keys{entry, "this client rule"};
-    ClientRule rule;
-    for (const Value& from : keys.require("from", "\"from: 192.0.2.0/24\"").list()) {
-      const auto written = from.text();
-      const auto network = written ? parse_network(*written) : std::nullopt;
-      if (network) rule.from.push_back(*network);
-      if (written && !network) from.reject("write an IP address or a network, as in 192.0.2.10 or 192.0.2.0/24");
-    }
-    rule.access.priority = static_cast<Priority>(keys["priority"].choice({"normal", "high"}).value_or(0));
-    rule.access.read_only = keys["access"].choice({"read-write", "read-only"}) == 1;
-    if (keys["units"]) rule.access.units.reset();
-    for (const Value& units : keys["units"].list()) {
-      const auto [first, last] = units.interval(0, 255).value_or(std::pair{0, -1});
-      for (int unit = first; unit <= last; ++unit) rule.access.units.set(static_cast<std::size_t>(unit));
-    }
-    config.clients.push_back(rule);
-  }
-  if (value.is_list() && config.clients.empty())
-    value.error("\"clients\" is empty, which would refuse everybody; add a rule, or remove the key");
 }
 
 }  // namespace rtugate

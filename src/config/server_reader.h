@@ -11,6 +11,4 @@ std::vector<Value> read_server(Section& top, Config& config);
 /// The listeners must have been read.
 void read_http(const Value& value, Config& config);
 
-void read_clients(const Value& value, Config& config);
-
 }  // namespace rtugate

@@ -5,6 +5,7 @@
 
 #include "modbus/scan_greeting.h"
 #include "polling/diagnostics_unit.h"
+#include "routing/write_description.h"
 
 namespace rtugate {
 namespace {
@@ -15,6 +16,23 @@ Pdu as_told_to_scan(const Answer& answer) {
   const Exception exception = exception_in(answer.pdu);
   if (exception < Exception::busy) return exception_for(answer.pdu, kNotAsked);
   return exception_for(answer.pdu, exception == Exception::no_reply ? Exception::busy : exception);
+}
+
+WriteOutcome outcome_of(const Answer& answer, bool is_broadcast) {
+  if (!is_exception(answer.pdu)) return is_broadcast ? WriteOutcome::broadcast : WriteOutcome::done;
+  if (!answer.was_sent) return WriteOutcome::not_sent;
+  const Exception exception = exception_in(answer.pdu);
+  // With 05, a device says that it has begun.
+  return exception == Exception::no_reply || low_byte(exception) == 5 ? WriteOutcome::unknown : WriteOutcome::failed;
+}
+
+std::optional<Exception> check_on_lines(const WriteRules& rules, Unit unit, const Request& request,
+                                        const Router::Links& lines) {
+  for (const auto& line : lines) {
+    if (const auto refusal = check_write(rules, unit, line->setup().name, request.pdu)) return refusal;
+    if (const auto refusal = check_limits_at(rules, line->setup(), request.device, request.pdu)) return refusal;
+  }
+  return lines.empty() ? check_write(rules, unit, "", request.pdu) : std::nullopt;
 }
 
 }  // namespace
@@ -58,35 +76,66 @@ void Router::ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, 
                   .pdu = std::move(pdu),
                   .fresh = requester.scans,
                   .always_send = requester.scans,
-                  .start_by = std::min(asked + settings_->max_wait, start_by)};
-  const auto refuse = [&](Exception exception) {
-    deliver(requester.client, ticket, exception_for(request.pdu, exception));
+                  .start_by = std::min(asked + settings_->max_wait, start_by),
+                  .host = requester.host};
+  const auto refuse = [&](Exception exception, WriteOutcome outcome) {
+    deliver(requester.client, ticket, exception_for(request.pdu, exception), outcome);
   };
-  if (!requester.access.units[number(unit)] || (requester.access.read_only && changes_state(request.pdu)))
-    return refuse(requester.scans ? kNotAsked : Exception::illegal_function);
+  const Access& access = requester.access;
   const auto units = units_.find(requester.line);
-  if (units == units_.end()) return refuse(Exception::no_path);
-  if (is_in_memory(requester, unit)) return ask_memory(unit, std::move(request));
-  const std::optional<DeviceRef>& target = units->second[number(unit)];
-  const Links lines = target ? Links{lines_[target->line]} : broadcast_lines(requester, unit);
-  if (lines.empty()) return refuse(Exception::no_path);
+  const bool in_memory = units != units_.end() && is_in_memory(requester, unit);
+  const auto target = units == units_.end() || in_memory ? std::nullopt : units->second[number(unit)];
+  Links lines;
   if (target) {
+    lines = {lines_[target->line]};
     request.device = target->device;
-    if (const auto range = parse_read(request.pdu)) request.keep_for = polling_->client_reads(*target, *range);
+  } else if (units != units_.end() && !in_memory) {
+    lines = broadcast_lines(requester, unit);
   }
+  const bool writes = changes_state(request.pdu);
+  if (writes) begin_record(requester, request, unit, target);
+  if (!access.units[number(unit)] || (writes && access.read_only))
+    return refuse(requester.scans ? kNotAsked : Exception::illegal_function, WriteOutcome::refused);
+  if (const auto refusal =
+          writes && access.writes ? check_on_lines(*access.writes, unit, request, lines) : std::nullopt)
+    return refuse(*refusal, WriteOutcome::refused);
+  if (in_memory) return ask_memory(access, unit, std::move(request));
+  if (lines.empty()) return refuse(Exception::no_path, WriteOutcome::not_sent);
+  if (const auto range = target ? parse_read(request.pdu) : std::nullopt)
+    request.keep_for = polling_->client_reads(*target, *range);
   const bool for_scan =
       requester.scans && target && !settings_->device(*target).is_talker() && !settings_->device(*target).is_overheard;
-  forward(request, lines, [this, for_scan](Answer answer) {
-    deliver(answer.client, answer.ticket, for_scan ? as_told_to_scan(answer) : std::move(answer.pdu));
+  forward(request, lines, [this, for_scan, is_broadcast = !target](Answer answer) {
+    const WriteOutcome outcome = outcome_of(answer, is_broadcast);
+    deliver(answer.client, answer.ticket, for_scan ? as_told_to_scan(answer) : std::move(answer.pdu), outcome);
   });
 }
 
-void Router::deliver(ClientId client, Ticket ticket, Pdu pdu) {
+void Router::begin_record(const Requester& requester, const Request& request, Unit unit,
+                          const std::optional<DeviceRef>& target) {
+  const auto write = written_by(request.pdu);
+  std::vector<NamedValue> named;
+  if (write && target) named = named_values(settings_->device(*target), write->range);
+  for (const VirtualUnit& each : settings_->virtual_units) {
+    if (write && !target && each.unit == unit) named = named_values(each, write->range);
+  }
+  WriteRecord record{.at = std::chrono::system_clock::now(),
+                     .client = requester.name ? *requester.name : "",
+                     .role = requester.role,
+                     .unit = unit,
+                     .line = target ? settings_->lines[target->line].setup.name : "",
+                     .request = request.pdu};
+  std::tie(record.target, record.value) = describe_write(request.pdu, named);
+  writes_.begin({request.client, request.ticket}, std::move(record));
+}
+
+void Router::deliver(ClientId client, Ticket ticket, Pdu pdu, WriteOutcome outcome) {
+  writes_.end({client, ticket}, outcome, is_exception(pdu) ? std::optional{exception_in(pdu)} : std::nullopt);
   const auto own = attached_.find(client);
   (own != attached_.end() ? own->second : deliver_)(client, ticket, std::move(pdu));
 }
 
-void Router::ask_memory(Unit unit, Request request) {
+void Router::ask_memory(const Access& access, Unit unit, Request request) {
   if (unit == settings_->diagnostics_unit) {
     const Time now = now_();
     const auto status_of = [this](std::size_t line) { return lines_[line]->status(); };
@@ -95,17 +144,32 @@ void Router::ask_memory(Unit unit, Request request) {
   }
   const ClientId client = request.client;
   Pdu pdu = request.pdu;
-  polling_->ask(unit, client, std::move(pdu), [this, request = std::move(request)](PollingService::Outcome outcome) {
-    if (auto* answer = std::get_if<Pdu>(&outcome)) return deliver(request.client, request.ticket, std::move(*answer));
-    WriteThrough write{request, {}};
-    for (const DeviceWrite& step : std::get<1>(outcome)) write.steps.emplace_back(lines_[step.device.line], step);
-    write_through(std::make_shared<const WriteThrough>(std::move(write)), 0);
-  });
+  auto rules = changes_state(pdu) ? access.writes : std::nullopt;
+  polling_->ask(unit, client, std::move(pdu),
+                [this, request = std::move(request), rules = std::move(rules)](PollingService::Outcome outcome) {
+                  if (auto* answer = std::get_if<Pdu>(&outcome))
+                    return deliver(request.client, request.ticket, std::move(*answer));
+                  write_to_memory(request, std::get<1>(outcome), rules);
+                });
+}
+
+void Router::write_to_memory(const Request& request, const std::vector<DeviceWrite>& steps,
+                             const std::optional<WriteRules>& rules) {
+  WriteThrough write{request, {}};
+  for (const DeviceWrite& step : steps) {
+    const std::shared_ptr<LineLink>& line = lines_[step.device.line];
+    if (const auto refusal =
+            rules ? check_limits_at(*rules, line->setup(), step.device.device, step.pdu) : std::nullopt)
+      return deliver(request.client, request.ticket, exception_for(request.pdu, *refusal), WriteOutcome::refused);
+    write.steps.emplace_back(line, step);
+  }
+  write_through(std::make_shared<const WriteThrough>(std::move(write)), 0);
 }
 
 void Router::write_through(const std::shared_ptr<const WriteThrough>& write, std::size_t step) {
   const Request& asked = write->request;
-  if (step == write->steps.size()) return deliver(asked.client, asked.ticket, write_answer(asked.pdu).value());
+  if (step == write->steps.size())
+    return deliver(asked.client, asked.ticket, write_answer(asked.pdu).value(), WriteOutcome::done);
   const auto& [line, part] = write->steps[step];
   Request request = asked;
   request.device = part.device.device;
@@ -118,7 +182,8 @@ void Router::write_through(const std::shared_ptr<const WriteThrough>& write, std
     // 06 and 0A would say that nothing was sent.
     const bool would_mislead = step > 0 && (exception == Exception::busy || exception == Exception::no_path);
     deliver(answer.client, answer.ticket,
-            exception_for(write->request.pdu, would_mislead ? Exception::no_reply : exception));
+            exception_for(write->request.pdu, would_mislead ? Exception::no_reply : exception),
+            step > 0 ? WriteOutcome::unknown : outcome_of(answer, false));
   });
 }
 
@@ -146,6 +211,9 @@ void Router::cancel(ClientId client) {
     entry = changes_state(entry->second.request) ? std::next(entry) : pending_.erase(entry);
   }
   for (const auto& line : lines) take(line->cancel(client));
+  for (const Key& write : writes_.open_of(client)) {
+    if (!pending_.contains(write)) writes_.end(write, WriteOutcome::not_sent, std::nullopt);
+  }
 }
 
 bool Router::has_under_way(ClientId client) const {

@@ -10,6 +10,7 @@
 #include "polling/diagnostics_unit.h"
 #include "polling/polling_service.h"
 #include "routing/settings.h"
+#include "routing/write_log.h"
 
 namespace rtugate {
 
@@ -22,6 +23,10 @@ struct Requester {
   std::string line;
   /// It is a scan, so its requests go to the device even if that is offline or its values are remembered.
   bool scans = false;
+  /// From its certificate.
+  std::optional<std::string> role;
+  /// The connections of one host share their turns. Nothing for a master.
+  std::optional<IpAddress> host;
 };
 
 /// Takes a client's request to whatever stands behind its unit, and brings the answer back. No I/O.
@@ -58,6 +63,8 @@ class Router {
   void take(std::vector<Answer> answers);
   void poll() { polling_->poll(); }
 
+  WriteLog& writes() { return writes_; }
+
   bool is_broadcast(const Requester& requester, Unit unit) const { return !broadcast_lines(requester, unit).empty(); }
   /// Such a request must not be under way together with another of its kind, nor with a write of the same client.
   /// That is what keeps their order, and the answer fresh.
@@ -86,8 +93,13 @@ class Router {
   };
 
   Links broadcast_lines(const Requester& requester, Unit unit) const;
-  void deliver(ClientId client, Ticket ticket, Pdu pdu);
-  void ask_memory(Unit unit, Request request);
+  void begin_record(const Requester& requester, const Request& request, Unit unit,
+                    const std::optional<DeviceRef>& target);
+  /// `outcome` is for the record, if it is a write.
+  void deliver(ClientId client, Ticket ticket, Pdu pdu, WriteOutcome outcome = WriteOutcome::not_sent);
+  void ask_memory(const Access& access, Unit unit, Request request);
+  void write_to_memory(const Request& request, const std::vector<DeviceWrite>& steps,
+                       const std::optional<WriteRules>& rules);
   void write_through(const std::shared_ptr<const WriteThrough>& write, std::size_t step);
   void forward(const Request& request, const Links& lines, PollingService::Done done);
   void finish(Pending pending);
@@ -106,6 +118,7 @@ class Router {
   std::map<std::string, Units> units_;
   std::bitset<256> in_memory_;
   std::map<Key, Pending> pending_;
+  WriteLog writes_;
   std::unique_ptr<PollingService> polling_;
   /// Counts down from the top, away from the connections' ids.
   std::uint64_t polling_client_ = UINT64_MAX;

@@ -9,6 +9,7 @@
 #include "base/ip.h"
 #include "line/request.h"
 #include "polling/settings.h"
+#include "routing/write_rules.h"
 
 namespace rtugate {
 
@@ -17,12 +18,16 @@ struct Access {
   Priority priority = Priority::normal;
   bool read_only = false;
   std::bitset<256> units = std::bitset<256>{}.set();
+  /// Nothing for no limit.
+  std::optional<WriteRules> writes;
 
   bool operator==(const Access&) const = default;
 };
 
 struct ClientRule {
+  /// Each is empty if the rule does not ask for it.
   std::vector<Network> from;
+  Strings roles;
   Access access;
 };
 
@@ -32,9 +37,11 @@ struct RoutingSettings : PollingSettings {
   std::vector<ClientRule> clients;
   /// The names of the lines that a listener is tied to, and the empty name if one reaches all.
   std::set<std::string> scopes;
+  /// Every write goes to the log too.
+  bool logs_writes = false;
 
-  /// Nothing for a client that is refused.
-  std::optional<Access> access_for(const IpAddress& client) const;
+  /// Nothing for a client that is refused. `role` is from its certificate.
+  std::optional<Access> access_for(const IpAddress& client, const std::optional<std::string>& role = {}) const;
 };
 
 }  // namespace rtugate

@@ -43,7 +43,8 @@ void Clients::admit(Descriptor socket, const Endpoint& peer, const Listener& lis
   socket.release();
   const ClientId client{++counters_.accepted};
   Session session{router_,
-                  {client, std::make_shared<std::string>(to_string(peer)), *access, listener.line},
+                  {client, std::make_shared<std::string>(to_string(peer)), *access, listener.line, false, std::nullopt,
+                   peer.address},
                   listener.framing,
                   listener.in_order};
   const auto connection = std::make_shared<Connection>(loop_, std::move(stream), peer, std::move(session),

@@ -99,6 +99,15 @@ std::optional<Number> read_count(const Value& value, PointType type) {
   return std::nullopt;
 }
 
+std::optional<std::pair<Number, Number>> read_ends(const Value& value) {
+  const std::vector<Value> ends = value.list();
+  const auto least = ends.size() == 2 ? read_number(ends[0]) : std::nullopt;
+  const auto most = ends.size() == 2 ? read_number(ends[1]) : std::nullopt;
+  if (least && most && *least <= *most) return std::pair{*least, *most};
+  if (value && (ends.size() != 2 || (least && most))) value.reject("write the least and the most, as in [-9999, 9999]");
+  return std::nullopt;
+}
+
 void read_encoding(Section& section, Encoding& encoding) {
   if (const auto type = section["type"].choice(type_names())) {
     encoding.type = static_cast<PointType>(*type);

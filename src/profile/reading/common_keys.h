@@ -20,6 +20,8 @@ bool is_letter_address(const Value& value);
 
 /// With every digit.
 std::optional<Number> read_number(const Value& value);
+/// The least and the most, as in `[0, 500]`.
+std::optional<std::pair<Number, Number>> read_ends(const Value& value);
 /// What registers may hold. For BCD and the 64-bit types, hex gives their bits, as manuals do.
 std::optional<Number> read_count(const Value& value, PointType type);
 

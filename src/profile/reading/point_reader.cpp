@@ -45,15 +45,6 @@ void read_layout(Section& keys, Point& point) {
   if (point.range().end() > UINT16_MAX + 1) keys["address"].reject("the point would end beyond 65535");
 }
 
-std::optional<std::pair<Number, Number>> read_ends(const Value& value) {
-  const std::vector<Value> ends = value.list();
-  const auto least = ends.size() == 2 ? read_number(ends[0]) : std::nullopt;
-  const auto most = ends.size() == 2 ? read_number(ends[1]) : std::nullopt;
-  if (least && most && *least <= *most) return std::pair{*least, *most};
-  if (value && (ends.size() != 2 || (least && most))) value.reject("write the least and the most, as in [-9999, 9999]");
-  return std::nullopt;
-}
-
 void read_allowed(const Value& list, Point& point) {
   const std::vector<Value> entries = list.list();
   if (list && entries.empty()) list.reject("list at least one value, as in [0, 1, 5]");

@@ -1,0 +1,72 @@
+#include "routing/write_description.h"
+
+#include <fmt/core.h>
+
+#include "routing/write_rules.h"
+
+namespace rtugate {
+namespace {
+
+// The record keeps the whole request anyway.
+constexpr std::size_t kMostValuesDescribed = 16;
+
+std::pair<std::string, std::string> by_address(const Write& write) {
+  const Range& range = write.range;
+  Strings values;
+  for (std::size_t n = 0; n < write.values.size() && n <= kMostValuesDescribed; ++n)
+    values.push_back(n < kMostValuesDescribed ? std::to_string(write.values[n]) : "...");
+  return {fmt::format("{} {}{}", to_string(range.table), range.first,
+                      range.count > 1 ? fmt::format("-{}", range.end() - 1) : ""),
+          joined(values, " ")};
+}
+
+std::string value_in(const NamedValue& named, const Words& words) {
+  if (named.encoding.type == PointType::string)
+    return '"' + spelled(bytes_of(decode_string(named.encoding, words))) + '"';
+  return number_text(named.encoding, decode_number(named.encoding, words)) +
+         (named.has_decimals ? " (without its decimal point)" : "");
+}
+
+}  // namespace
+
+std::vector<NamedValue> named_values(const Device& device, const std::optional<Range>& range) {
+  std::vector<NamedValue> named;
+  if (!device.profile) return named;
+  for (const Point& point : device.profile->points) {
+    if (range && (!range->overlaps(point.range()) || point.encoding.bit_count > 0)) continue;
+    named.push_back({device.short_name() + "." + point.name, point.range(), point.encoding, point.writable,
+                     !point.decimals.empty()});
+  }
+  return named;
+}
+
+std::vector<NamedValue> named_values(const VirtualUnit& unit, const std::optional<Range>& range) {
+  std::vector<NamedValue> named;
+  const std::string owner = unit.name.empty() ? fmt::format("unit{}", number(unit.unit)) : unit.name;
+  for (const Block& block : unit.blocks) {
+    if (block.point == nullptr || (range && !range->overlaps(block.place))) continue;
+    named.push_back({owner + "." + block.name, block.place, block.conversion.value_or(block.point->encoding),
+                     block.writable, !block.conversion && !block.point->decimals.empty()});
+  }
+  return named;
+}
+
+std::pair<std::string, std::string> describe_write(ByteView request, const std::vector<NamedValue>& named) {
+  if (request[0] == function::mask_write && !check_request(request))
+    return {fmt::format("holding {}", word_at(request, 1)),
+            fmt::format("and {:04X} or {:04X}", word_at(request, 3), word_at(request, 5))};
+  const auto write = written_by(request);
+  if (!write) return {fmt::format("function {:02X}", request[0]), to_hex(request.subspan(1))};
+  Strings names;
+  Strings values;
+  int covered = 0;
+  for (const NamedValue& each : named) {
+    if (!write->range.contains(each.place) || names.size() == kMostValuesDescribed) return by_address(*write);
+    covered += each.place.count;
+    names.push_back(each.name);
+    values.push_back(value_in(each, slice(write->values, write->range, each.place)));
+  }
+  return covered == write->range.count ? std::pair{joined(names, ", "), joined(values, ", ")} : by_address(*write);
+}
+
+}  // namespace rtugate
