@@ -74,6 +74,9 @@ std::optional<Failure> Gateway::apply(Config config) {
   }
   watch_or_not();
   router_.configure(config_, {lines_.begin(), lines_.end()});
+  router_.writes().tell([logs = config_->logs_writes](const WriteRecord& record) {
+    if (logs) log_info(to_string(record));
+  });
   clients_.configure(config_);
   masters_.configure(config_->masters);
   on_line_finished();
@@ -116,7 +119,7 @@ void Gateway::watch_or_not() {
             std::any_of(lines_.begin(), lines_.end(), [&](const auto& each) { return &each->setup() == &line; });
         if (is_current) values_.record(line.name, line.devices[device], range, answer, sampled);
       });
-  watched_ = {config_->http_hosts, [this] { return snapshot(); }, &traffic_};
+  watched_ = {config_->http_hosts, [this] { return snapshot(); }, &traffic_, &router_.writes()};
   std::array<char, 256> name{};
   if (::gethostname(name.data(), name.size() - 1) != 0) return;
   for (const char* suffix : {"", ".local"}) watched_.hosts.push_back(lower_case(name.data()) + suffix);
@@ -129,7 +132,8 @@ Snapshot Gateway::snapshot() {
                     .connections = clients_.counters(),
                     .values = &values_,
                     .started = started_,
-                    .is_simulated = config_->is_simulated};
+                    .is_simulated = config_->is_simulated,
+                    .writes = &router_.writes()};
   for (const auto& line : lines_) {
     snapshot.lines.push_back(line->status());
     line->visit_streamed_points([&](const Device& device, const Range& range, const Pdu& answer, Time sampled) {

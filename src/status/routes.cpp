@@ -1,5 +1,7 @@
 #include "status/routes.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "base/embedded.h"
@@ -31,14 +33,17 @@ HttpAnswer health(const Snapshot& snapshot) {
   return {.status = faults.empty() ? 200U : 503U, .body = faults.empty() ? "ok\n" : joined(faults, "")};
 }
 
-HttpAnswer traffic(std::string_view query, const TrafficLog& log) {
+// A log that a viewer follows by number.
+HttpAnswer log_page(std::string_view path, std::string_view query, const Watched& watched) {
   std::optional<std::uint64_t> first;
   if (!query.empty()) {
     const std::int64_t number = query.starts_with("from=") ? parse_integer(query.substr(5)).value_or(-1) : -1;
-    if (number < 0) return {.status = 400, .body = "ask for /api/traffic, and then for /api/traffic?from=NEXT\n"};
+    if (number < 0) return {.status = 400, .body = fmt::format("ask for {0}, and then for {0}?from=NEXT\n", path)};
     first = static_cast<std::uint64_t>(number);
   }
-  return {.type = "application/json", .body = traffic_json(log.page(first, kFramesInAPage))};
+  return {.type = "application/json",
+          .body = path == "/api/writes" ? writes_json(*watched.writes, first.value_or(0))
+                                        : traffic_json(watched.traffic->page(first, kFramesInAPage))};
 }
 
 HttpAnswer page_file(std::string_view path) {
@@ -48,7 +53,7 @@ HttpAnswer page_file(std::string_view path) {
     return {.type = "text/" + std::string{kind == "js" ? "javascript" : kind} + "; charset=utf-8",
             .body = std::string{file.content}};
   }
-  return {.status = 404, .body = "there are /, /api/status, /api/traffic, /healthz and /metrics\n"};
+  return {.status = 404, .body = "there are /, /api/status, /api/traffic, /api/writes, /healthz and /metrics\n"};
 }
 
 }  // namespace
@@ -65,7 +70,8 @@ HttpAnswer answer_http(const HttpRequest& request, const Watched& watched) {
   const std::string_view target = request.target;
   const std::string_view path = target.substr(0, target.find('?'));
   if (path == "/api/status") return {.type = "application/json", .body = status_json(watched.snapshot())};
-  if (path == "/api/traffic") return traffic(target.substr(std::min(path.size() + 1, target.size())), *watched.traffic);
+  if (path == "/api/traffic" || path == "/api/writes")
+    return log_page(path, target.substr(std::min(path.size() + 1, target.size())), watched);
   if (path == "/metrics")
     return {.type = "text/plain; version=0.0.4; charset=utf-8", .body = metrics_text(watched.snapshot())};
   if (path == "/healthz") return health(watched.snapshot());

@@ -22,6 +22,7 @@ struct Watched {
   Strings hosts;
   std::function<Snapshot()> snapshot;
   const TrafficLog* traffic = nullptr;
+  const WriteLog* writes = nullptr;
 };
 
 /// Changes nothing, and puts nothing on the wire.

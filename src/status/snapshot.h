@@ -24,10 +24,13 @@ struct Snapshot {
   const LastValues* values = nullptr;
   Time started, now;
   bool is_simulated = false;
+  const WriteLog* writes = nullptr;
 };
 
 std::string status_json(const Snapshot& snapshot);
 std::string traffic_json(const TrafficLog::Page& page);
+/// Those from the number `first` on.
+std::string writes_json(const WriteLog& log, std::uint64_t first);
 /// In Prometheus's text format.
 std::string metrics_text(const Snapshot& snapshot);
 

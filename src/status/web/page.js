@@ -1,6 +1,7 @@
 import { byId } from "./dom.js";
 import { showStatus } from "./status.js";
 import { showTraffic } from "./traffic.js";
+import { forgetWrites, nextWrites, showWrites } from "./writes.js";
 
 const FULL_PAGE = 100;
 const MOST_PAGES_AT_ONCE = 20;
@@ -34,8 +35,10 @@ async function refresh() {
     if (!document.hidden) {
       showStatus(await get("api/status"));
       await fetchTraffic();
+      showWrites(await get(nextWrites()));
     }
   } catch {
+    forgetWrites();
     answers = false;
   }
   byId("offline").hidden = answers;
