@@ -4,10 +4,10 @@
 
 namespace rtugate {
 
-std::optional<Config> load_or_report(const std::string& path) {
+std::optional<Config> load_or_report(const std::string& path, bool with_warnings) {
   Problems problems;
   auto config = load_config(path, problems);
-  fmt::print(stderr, "{}", problems.text());
+  if (with_warnings || !config) fmt::print(stderr, "{}", problems.text());
   return config;
 }
 

@@ -9,7 +9,7 @@
 namespace rtugate {
 
 /// Prints the problems, if there are any.
-std::optional<Config> load_or_report(const std::string& path);
+std::optional<Config> load_or_report(const std::string& path, bool with_warnings = true);
 /// Prints `rtugate: message`.
 Exit report(Exit code, const std::string& message);
 

@@ -52,7 +52,8 @@ Result<double> number_in(std::string_view cell, std::optional<char> mark) {
   const auto value = with_either_mark(cell);
   if (!value) return Failure{cited(cell) + " is no number; write one such as 0.1"};
   if (may_be_thousands(cell) && cell[cell.size() - 4] != mark)
-    return Failure{cited(cell) + " can be read as thousands or as decimals; write it as in 1000, 1 or 1.1250"};
+    return Failure{cited(cell) +
+                   " can be read as thousands or as decimals; leave out a thousands mark, or add a fourth decimal"};
   return *value;
 }
 

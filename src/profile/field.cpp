@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 
@@ -50,7 +51,7 @@ std::optional<Reading> read_decimal(const FieldFormat& format, std::string_view 
   std::string digits{text};
   int decimals = format.least_decimals;
   if (format.kind == Spelled::number) {
-    const std::size_t point = digits.find('.');
+    const std::size_t point = digits.find(format.decimal_mark);
     decimals = point == std::string::npos ? 0 : static_cast<int>(digits.size() - point - 1);
     if (point != std::string::npos) digits.erase(point, 1);
     if (decimals < format.least_decimals || decimals > format.most_decimals) return std::nullopt;
@@ -87,6 +88,7 @@ std::optional<Reading> read_whole(const FieldFormat& format, std::string_view te
       return std::nullopt;
     }
   }
+  if (format.holds_float) return Reading{.number = std::bit_cast<float>(static_cast<std::uint32_t>(value))};
   if (format.twos_complement && value >= span_of(format) / 2) value -= span_of(format);
   return Reading{.number = static_cast<double>(value), .digits = static_cast<double>(value)};
 }
@@ -145,7 +147,8 @@ std::optional<std::string> write_decimal(const FieldFormat& format, double value
   const auto sign = whole ? sign_for(format, *whole < 0) : std::nullopt;
   if (!sign) return std::nullopt;
   std::string digits = fmt::format("{:0{}}", std::abs(*whole), has_point ? std::max(format.digits, decimals + 1) : 1);
-  if (has_point && decimals > 0) digits.insert(digits.size() - static_cast<std::size_t>(decimals), ".");
+  if (has_point && decimals > 0)
+    digits.insert(digits.size() - static_cast<std::size_t>(decimals), 1, format.decimal_mark);
   digits += power;
   const std::size_t size =
       format.doubled || format.width == 0 ? static_cast<std::size_t>(format.width) : format.longest();
@@ -155,7 +158,9 @@ std::optional<std::string> write_decimal(const FieldFormat& format, double value
 }
 
 std::optional<std::string> write_whole(const FieldFormat& format, double value, bool is_exact) {
-  const auto whole = exact_digits(value, 0, is_exact);
+  if (format.holds_float && !(std::abs(value) <= std::numeric_limits<float>::max())) return std::nullopt;
+  const auto whole =
+      format.holds_float ? std::bit_cast<std::uint32_t>(static_cast<float>(value)) : exact_digits(value, 0, is_exact);
   if (!whole) return std::nullopt;
   const std::int64_t bits = *whole + (format.twos_complement && *whole < 0 ? span_of(format) : 0);
   if (format.kind == Spelled::letter) return std::string(1, static_cast<char>(bits < 10 ? '0' + bits : bits));
@@ -216,7 +221,8 @@ std::optional<std::string> write_field(const FieldFormat& format, const Spelling
   if (!reading || !reading->number) return std::nullopt;
   // With an exponent, the digits of a large float32 are rounded though it is a whole number.
   const double ratio = *number == 0 ? 1 + *reading->number : *reading->number / *number;
-  if (format.exponent > 0 ? !is_same(ratio, 1, value.is_exact) : !is_same(*reading->number, *number, value.is_exact))
+  if (format.exponent > 0 ? !is_same(ratio, 1, value.is_exact)
+                          : !is_same(*reading->number, *number, value.is_exact && !format.holds_float))
     return std::nullopt;
   return text;
 }

@@ -40,6 +40,9 @@ struct FieldFormat {
   bool blank_padded = false;
   bool twos_complement = false;
   bool lower_case = false;
+  /// Its 32 bits are a float32.
+  bool holds_float = false;
+  char decimal_mark = '.';
   /// The least digits of the exponent when it is written; 0 if there is none.
   int exponent = 0;
   /// It may be empty or blank.

@@ -19,9 +19,9 @@ struct KindName {
 const std::vector<KindName>& field_kinds() {
   static const std::vector<KindName> kinds{
       {"dec", FieldKind::dec, 15, {"sign", "decimals", "blanks", "doubled", "optional"}},
-      {"hex", FieldKind::hex, 8, {"signed", "doubled", "lower", "optional"}},
+      {"hex", FieldKind::hex, 8, {"signed", "float", "doubled", "lower", "optional"}},
       {"bin", FieldKind::bin, 32, {"optional"}},
-      {"number", FieldKind::number, 24, {"sign", "decimals", "digits", "blanks", "exponent", "optional"}},
+      {"number", FieldKind::number, 24, {"sign", "decimals", "digits", "blanks", "exponent", "comma", "optional"}},
       {"text", FieldKind::text, 250, {"optional"}},
       {"word", FieldKind::word, 250, {"optional"}},
       {"bytes", FieldKind::bytes, 4096, {"optional"}},
@@ -29,8 +29,8 @@ const std::vector<KindName>& field_kinds() {
       {"byte", FieldKind::byte, 0, {"signed"}},
       {"word-le", FieldKind::word_le, 0, {"signed"}},
       {"word-be", FieldKind::word_be, 0, {"signed"}},
-      {"long-le", FieldKind::long_le, 0, {"signed"}},
-      {"long-be", FieldKind::long_be, 0, {"signed"}},
+      {"long-le", FieldKind::long_le, 0, {"signed", "float"}},
+      {"long-be", FieldKind::long_be, 0, {"signed", "float"}},
   };
   return kinds;
 }
@@ -84,6 +84,8 @@ std::optional<Failure> set_option(FieldFormat& format, const KindName& kind, std
   format.blank_padded |= name == "blanks";
   format.doubled |= name == "doubled";
   format.twos_complement |= name == "signed";
+  format.holds_float |= name == "float";
+  if (name == "comma") format.decimal_mark = ',';
   format.lower_case |= name == "lower";
   format.is_optional |= name == "optional";
   return std::nullopt;
@@ -165,7 +167,7 @@ bool FieldFormat::may_hold(std::uint8_t byte) const {
     case Kind::hex:
       return hex_digit(byte) >= 0;
     case Kind::number:
-      return in_decimal || byte == '.' || (exponent > 0 && (byte == 'e' || byte == 'E'));
+      return in_decimal || byte == low_byte(decimal_mark) || (exponent > 0 && (byte == 'e' || byte == 'E'));
     case Kind::text:
     case Kind::word:
     case Kind::letter:
@@ -201,6 +203,8 @@ Result<FieldFormat> parse_field_format(std::string_view description) {
     if (words[n].empty()) continue;
     if (auto failure = set_option(format, *kind, words[n])) return *failure;
   }
+  if (format.holds_float && (format.twos_complement || (format.width != 8 && format.raw_size() == 0)))
+    return Failure{"a float has eight hex digits and its own sign; write hex8 float"};
   if ((format.doubled || format.twos_complement) && format.raw_size() == 0 &&
       (format.width == 0 || !format.signs.empty())) {
     return Failure{"\"doubled\" and \"signed\" need a width and no sign, as in dec2 doubled"};

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace rtugate {
 
@@ -26,8 +27,21 @@ bool Point::allows(const Number& value) const {
 bool Point::is_valid(const Words& words) const {
   if (encoding.type == PointType::string) return true;
   const Number raw = decode_count(encoding, words);
-  if (valid && (raw < valid->first || raw > valid->second)) return false;
-  return std::isfinite(raw.value()) && std::count(invalid.begin(), invalid.end(), raw) == 0;
+  // A float register holds the nearest that it can to a manual's -999.9.
+  const auto as_held = [&](const Number& code) -> Number {
+    if (!is_float(encoding.type)) return code;
+    const bool is_narrow =
+        encoding.type == PointType::float32 && std::abs(code.value()) <= std::numeric_limits<float>::max();
+    return is_narrow ? static_cast<float>(code.value()) : code.value();
+  };
+  const Number held = as_held(raw);
+  if (valid && (held < as_held(valid->first) || held > as_held(valid->second))) return false;
+  // A text instrument's number has been worked out from its digits, which can miss the last bit of a double.
+  const auto is_it = [&](const Number& code) {
+    return as_held(code) == held || (encoding.type == PointType::float64 &&
+                                     std::abs(code.value() - raw.value()) <= std::abs(raw.value()) * 1e-15);
+  };
+  return std::isfinite(raw.value()) && std::none_of(invalid.begin(), invalid.end(), is_it);
 }
 
 std::string Point::written(const Number& value) const {

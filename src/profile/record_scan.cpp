@@ -18,7 +18,9 @@ class RecordScanner {
     while (at_ < kLongestBlock) {
       const bool is_first = scan.keys_and_values.empty();
       if (!is_first && is_at_ending()) return {TemplateMatch::Kind::whole, at_, std::move(scan.keys_and_values)};
-      if ((!is_first && !skip(records_.separator)) || !skip(records_.before_key)) break;
+      if (!is_first && !skip(records_.separator)) break;
+      if (!is_first && is_at_ending()) continue;
+      if (!skip(records_.before_key)) break;
       const auto key = take_until([&] { return is_at(records_.before_value); }, kLongestKey);
       if (!key || key->empty() || !skip(records_.before_value)) break;
       const auto value = take_until([&] { return is_at_end_of_value(); }, kLongestBlock);

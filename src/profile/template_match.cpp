@@ -118,14 +118,18 @@ class Matcher {
     const bool is_delimited = format.width == 0 && (ends_at_delimiter || may_overrun) &&
                               index + 1 < shape_.parts.size() && shape_.parts[index + 1].kind == Kind::literal;
     const std::size_t longest = format.longest();
+    bool is_padding = format.kind == FieldFormat::Kind::word;
     for (std::size_t size = 0; size <= longest && steps_left_ > 0; ++size) {
       if (at + size > bytes_.size()) {
         ran_out_ = true;
         return false;
       }
-      const bool is_delimiter = (ends_at_delimiter || may_overrun) && is_at_delimiter(part, at + size);
+      // Blanks before a word are padding, or a second one between two columns would shift the rest.
+      is_padding &= at + size < bytes_.size() && bytes_[at + size] == ' ';
+      const bool is_delimiter = (ends_at_delimiter || may_overrun) && !is_padding && is_at_delimiter(part, at + size);
       const bool is_last = at + size == bytes_.size() || !format.may_hold(bytes_[at + size]);
-      if (size >= format.shortest() && (!is_delimited || is_delimiter || is_last) && field_of_size(index, at, size))
+      if (size >= format.shortest() && !is_padding && (!is_delimited || is_delimiter || is_last) &&
+          field_of_size(index, at, size))
         return true;
       if ((is_delimiter && ends_at_delimiter) || (is_last && at + size < bytes_.size())) return false;
       if (is_delimiter) ++overruns_;

@@ -73,6 +73,10 @@ bool is_open_ended(const Template::Part& part) {
   return part.kind != PartKind::literal && !part.is_mark() && !part.format.has_fixed_size();
 }
 
+bool starts_with_sign(const FieldFormat& format) {
+  return !format.signs.empty() && format.signs.find_first_not_of("+-") == std::string::npos;
+}
+
 std::optional<Failure> find_delimiters(Template& shape, std::size_t index) {
   Template::Part& part = shape.parts[index];
   for (const std::size_t next : followers_of(shape, index)) {
@@ -85,7 +89,8 @@ std::optional<Failure> find_delimiters(Template& shape, std::size_t index) {
       part.delimiters.push_back(follower.literal);
     } else if (part.kind == PartKind::records) {
       return Failure{"{records} must be followed by the text that ends them"};
-    } else if (is_open_ended(part) && is_open_ended(follower)) {
+    } else if (is_open_ended(part) && is_open_ended(follower) &&
+               !(part.format.is_decimal() && starts_with_sign(follower.format))) {
       return Failure{"two fields without a width touch; give one of them a width"};
     }
   }

@@ -160,7 +160,7 @@ records: {each: "{key}={value}", separator: ";", keys: {T: "{t:dec}C", RH: dec}}
 commands: {get: {send: "?<CR>", reply: "{records}<CR>"}}
 points: [{name: t, address: 0, read: get}, {name: RH, address: 1, read: get}])");
   const auto both = line.ask(Unit{1}, "03 0000 0002");
-  line.exchange("?<CR>", "RH=40;ID=a=b;T=21C<CR>");
+  line.exchange("?<CR>", "RH=40;ID=a=b;T=21C;<CR>");
   EXPECT_EQ(both.answer(), hex("03 04 0015 0028"));
   const auto one_missing = line.ask(Unit{1}, "03 0000 0002");
   line.exchange("?<CR>", "T=21C<CR>");

@@ -72,6 +72,35 @@ TEST(Language, AWordNeverRunsOverItsDelimiter) {
             TemplateMatch::Kind::none);
 }
 
+TEST(Language, ASecondBlankShiftsNoColumn) {
+  const TemplateMatch match =
+      match_template(*parse_template("{:word} {:word} {v:number} {gas:word};"), text("1  2 3     Air;"));
+  EXPECT_EQ(match.readings.at("v").number, 3);
+  EXPECT_EQ(match.readings.at("gas").text, "Air");
+}
+
+TEST(Language, NumbersAreReadAsOtherMakersSpellThem) {
+  const auto v = [](const char* pattern, const char* frame) {
+    return match_template(*parse_template(pattern), text(frame)).readings["v"].number;
+  };
+  EXPECT_EQ(v("0{:number sign=+-}{v:number sign=+-};", "0+3.14-2.5;"), -2.5);
+  EXPECT_EQ(v("{v:number comma};", "123,5;"), 123.5);
+  EXPECT_EQ(v("{v:hex8 float}", "C1200000"), -10);
+  EXPECT_EQ(write_field(*parse_field_format("hex8 float"), {.number = 10}), "41200000");
+  EXPECT_EQ(write_field(*parse_field_format("number comma"), {.number = 1.5}), "1,5");
+}
+
+TEST(Language, AFaultCodeIsKnownThoughAFloatCannotHoldItExactly) {
+  for (const std::string type : {"float32", "float64"}) {
+    EXPECT_EQ(findings(R"({stream: "={v:number exponent};", points: {name: v, address: 0, type: )" + type + R"(,
+      invalid: [-999.9, 9.9e37], valid: [-1000, 1e38]}, examples: [{point: v, reply: "=-999.9;", exception: 4},
+      {point: v, reply: "=9.9E37;", exception: 4}, {point: v, reply: "=1E38;", value: 1e38}]})"),
+              "");
+  }
+  EXPECT_TRUE((Point{.encoding = {PointType::float32}, .valid = {{0, *Number::parse("99.9")}}}.is_valid(
+      *encode({PointType::float32}, 99.9))));
+}
+
 TEST(Language, AnEmptyFieldIsReportedWhereItIs) {
   EXPECT_THAT(departure("${:text},{speed:number},{:text}<CR>", "$a,,b,c<CR>"),
               HasSubstr("after \"$a,\", the field {speed:number} is empty"));
@@ -94,6 +123,10 @@ TEST(Language, LikelyMistakesAreWarnedOf) {
   EXPECT_THAT(findings("{s:A|V}{v:dec}", "address: 0, valid_if: s is B"), HasSubstr("is never \"B\""));
   EXPECT_THAT(findings(R"({stream: ["A{a:dec};", "B{b:dec};"], points: {name: a, address: 0}})"),
               HasSubstr("use \"messages\""));
+  EXPECT_THAT(findings("{v:hex8}", "address: 0, type: float32"), HasSubstr("add \"float\""));
+  EXPECT_THAT(findings("{v:hex4}", "address: 0, type: bcd16"), HasSubstr("use the format dec"));
+  EXPECT_THAT(findings("{s:+|-}{v:dec}", "address: 0"), HasSubstr("ignores the sign"));
+  EXPECT_THAT(findings("{v:number}", "address: 0, scale: 0.1, invalid: [999.9]"), HasSubstr("never holds this"));
   EXPECT_EQ(findings("{numbering: 0, points: {name: v, address: 30775}}"), "");
 }
 

@@ -29,7 +29,7 @@ Exit with_gateway(const std::string& config_path, const AccessOptions& options,
                   const std::function<Exit(ModbusClient&, const Selection&, const AccessOptions&)>& access) {
   std::optional<Config> config;
   if (names_a_point(options) || options.gateway.empty()) {
-    config = load_or_report(config_path);
+    config = load_or_report(config_path, false);
     if (!config) return Exit::usage;
   }
   const auto selection = resolve_selection(options, config ? &*config : nullptr);

@@ -38,7 +38,8 @@ void warn_of_scale(Section& keys, const Point& point, const FieldFormat& format)
   if (binding.take != TextBinding::Take::number || binding.decimals_field || keys["field_scale"] || format.is_text())
     return;
   const bool has_decimals =
-      format.kind == FieldFormat::Kind::number ? format.most_decimals > 0 : format.least_decimals > 0;
+      format.holds_float ||
+      (format.kind == FieldFormat::Kind::number ? format.most_decimals > 0 : format.least_decimals > 0);
   if (!has_decimals && (std::abs(encoding.scale) < 1 || (is_float(encoding.type) && encoding.scale != 1))) {
     keys["scale"].warn(fmt::format(
         "the field is a whole number, and is taken as the value itself: \"scale\" only says how the register holds it. "
@@ -49,6 +50,30 @@ void warn_of_scale(Section& keys, const Point& point, const FieldFormat& format)
         fmt::format("point {} rounds its field to a whole number; to keep the decimals, add \"type: float32\" or "
                     "\"scale: 0.1\"; to round, add \"scale: 1\"",
                     in_quotes(point.name)));
+  }
+}
+
+void warn_of_type(Section& keys, const Point& point, const FieldFormat& format) {
+  const bool is_bits = format.kind == FieldFormat::Kind::hex || format.raw_size() > 0;
+  const bool has_32_bits = is_bits && (format.width == 8 || format.raw_size() == 4);
+  if (has_32_bits && is_float(point.encoding.type) && !format.holds_float && !format.twos_complement &&
+      !point.text.decimals_field && !keys["field_scale"])
+    keys["type"].warn(
+        R"(the field is read as a whole number. If its bits are a float, add "float" to its format; if not, add "field_scale: 1")");
+  if (is_bits && is_bcd(point.encoding.type))
+    keys["type"].warn("the field is read as a hex number, so 10 is sixteen; for BCD digits, use the format dec");
+}
+
+void warn_of_lost_sign(Section& keys, const Point& point, const Replies& replies) {
+  for (const Template* reply : point.text.negative_if.empty() ? replies : Replies{}) {
+    for (std::size_t n = 1; n < reply->parts.size(); ++n) {
+      const Strings& signs = reply->parts[n - 1].format.choices;
+      if (reply->parts[n].name != point.text.fields[0].field || std::count(signs.begin(), signs.end(), "-") == 0)
+        continue;
+      return keys.whole().warn(fmt::format(
+          R"(point {} ignores the sign before its field; add "negative_if", or put "sign=+-" into the field)",
+          in_quotes(point.name)));
+    }
   }
 }
 
@@ -88,6 +113,8 @@ void warn_of_binding(Section& keys, const Point& point, const Replies& replies) 
   if (format == nullptr || !binding.map.empty()) return;
   warn_of_bits(keys, point, binding.fields[0], *format);
   warn_of_scale(keys, point, *format);
+  warn_of_type(keys, point, *format);
+  warn_of_lost_sign(keys, point, replies);
 }
 
 void warn_of_alternatives(const Value& where, const Point& point, const Replies& replies) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "profile/reading/common_keys.h"
 
@@ -63,8 +64,11 @@ void read_allowed(const Value& list, Point& point) {
 }
 
 void read_bounds(Section& keys, Point& point) {
-  for (const Value& invalid : keys["invalid"].list())
-    point.invalid.push_back(read_count(invalid, point.encoding.type).value_or(0));
+  for (const Value& invalid : keys["invalid"].list()) {
+    const Number code = point.invalid.emplace_back(read_count(invalid, point.encoding.type).value_or(0));
+    if (!is_float(point.encoding.type) && code.value() != std::round(code.value()))
+      invalid.warn("the register never holds this; \"invalid\" lists what the register holds, before the scale");
+  }
   point.valid = read_ends(keys["valid"]);
   if (const auto ends = read_ends(keys["range"])) std::tie(point.least, point.most) = *ends;
   const bool is_string = point.encoding.type == PointType::string;
