@@ -49,8 +49,8 @@ class StatusPage(unittest.TestCase):
 
     def test_it_shows_the_plant_as_text_at_both_widths_with_nothing_from_outside(self) -> None:
         with socket.create_connection(("127.0.0.1", self.modbus_port)) as client:
-            client.sendall(bytes.fromhex("0001 0000 0006 F0 06 0007 002A"))
-            self.shows(r"unit 240\s+not-sent \(0A\)\s+holding 7 = 42")
+            client.sendall(bytes.fromhex("0001 0000 0006 EF 06 0007 002A"))
+            self.shows(r"unit 239\s+not-sent \(0A\)\s+holding 7 = 42")
             for pattern in (r"temperature\s+-1\d(\.\d)? °C\s+[\d.]+ s ago", "Replies come after the timeout", "% load",
                             "Unit 1 <img src=x", f"127.0.0.1:{client.getsockname()[1]}", "WT<STX>"):
                 self.shows(pattern)
