@@ -9,6 +9,7 @@ install(FILES packaging/man/rtugate.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1"
 install(FILES packaging/man/rtugate.yaml.5 DESTINATION "${CMAKE_INSTALL_MANDIR}/man5")
 install(FILES packaging/completion.bash DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" RENAME rtugate)
 install(FILES systemd/sysusers.conf DESTINATION lib/sysusers.d RENAME rtugate.conf)
+install(FILES systemd/tmpfiles.conf DESTINATION lib/tmpfiles.d RENAME rtugate.conf)
 install(FILES systemd/rtugate.socket DESTINATION lib/systemd/system)
 
 # These two depend on the prefix, which "cmake --install --prefix" can still change.

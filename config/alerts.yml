@@ -26,3 +26,9 @@ groups:
       - alert: SecondMaster
         expr: increase(rtugate_line_other_master_frames_total[10m]) > 0
         annotations: {summary: "Another master talks on line {{ $labels.line }} of {{ $labels.instance }}"}
+      - alert: CertificateExpiring
+        expr: rtugate_tls_expiry_timestamp_seconds{file!="crl"} - time() < 30 * 86400
+        annotations: {summary: "The TLS {{ $labels.file }} of {{ $labels.instance }} has less than 30 days left"}
+      - alert: RevocationListOutOfDate
+        expr: rtugate_tls_expiry_timestamp_seconds{file="crl"} < time()
+        annotations: {summary: "The revocation list of {{ $labels.instance }} is out of date"}

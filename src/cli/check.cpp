@@ -2,8 +2,11 @@
 
 #include "cli/commands.h"
 #include "config/profile_examples.h"
+#include "config/tls_reader.h"
 #include "polling/load.h"
 #include "profile/reading/profile_library.h"
+#include "server/tls/certificate.h"
+#include "server/tls/context.h"
 
 namespace rtugate {
 namespace {
@@ -34,6 +37,16 @@ std::string master_summary(const MasterSetup& master) {
                      master.protocol(), master.access.units.count());
 }
 
+std::string tls_summary(const Listener& listener) {
+  std::string summary;
+  if (!listener.tls || !listener.tls->context) return summary;
+  for (const TlsExpiry& each : listener.tls->context->expiries()) {
+    summary += fmt::format("TLS on {}: {} \"{}\" is good until {}\n", to_string(listener.endpoint), each.kind,
+                           each.subject, date_text(each.date));
+  }
+  return summary;
+}
+
 Exit conclude(const std::string& name, const std::string& summary, const Problems& problems) {
   fmt::print(stderr, "{}", problems.text());
   if (problems.error_count() > 0) return Exit::usage;
@@ -46,7 +59,8 @@ Exit conclude(const std::string& name, const std::string& summary, const Problem
 Exit check_command(const std::string& config_path) {
   Problems problems;
   std::vector<Source> profiles;
-  const auto config = load_config(config_path, problems, &profiles);
+  auto config = load_config(config_path, problems, &profiles);
+  if (config) open_tls_files(*config, config_path, problems);
   std::string summary;
   for (const Source& profile : profiles) summary += examples_summary(profile, problems);
   if (config) {
@@ -57,6 +71,7 @@ Exit check_command(const std::string& config_path) {
         if (device.profile && device.profile->has_unchecked_replies()) summary += unchecked_note(device.label());
       }
     }
+    for (const Listener& listener : config->listeners) summary += tls_summary(listener);
     for (const MasterSetup& master : config->masters) summary += master_summary(master);
     for (const std::string& warning : polling_warnings(*config)) problems.add({config_path, {}, warning, true});
   }

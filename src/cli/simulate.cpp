@@ -11,6 +11,7 @@
 #include "base/descriptor.h"
 #include "base/temporary_folder.h"
 #include "cli/commands.h"
+#include "config/tls_reader.h"
 #include "daemon/gateway.h"
 #include "daemon/log.h"
 #include "playback/playback.h"
@@ -64,6 +65,7 @@ Exit simulate_config_command(const std::string& config_path) {
   Problems problems;
   std::vector<Source> profiles;
   auto config = load_config(config_path, problems, &profiles);
+  if (config && !open_tls_files(*config, config_path, problems)) config.reset();
   for (const Problem& problem : problems.sorted()) fmt::print(stderr, "{}\n", to_string(problem));
   if (!config) return Exit::usage;
   start_logging();

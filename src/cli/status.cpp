@@ -45,6 +45,25 @@ std::vector<Strings> overheard_table(const Fetched& lines) {
   return rows;
 }
 
+std::vector<Strings> certificates_table(const Fetched& status) {
+  std::vector<Strings> rows = {{"TLS on", "file", "name", "role", "expires", "days left"}};
+  const auto days_left = [](const Fetched& each) {
+    const double seconds = each.at("seconds_left").get<double>();
+    return seconds < 0 ? "EXPIRED" : fmt::format("{:.0f}", seconds / 86400);
+  };
+  for (const Fetched& each : status.value("certificates", Fetched::array())) {
+    rows.push_back({shown(each.at("listener")), shown(each.at("file")), shown(each.at("subject")), "",
+                    shown(each.at("expires")), days_left(each)});
+  }
+  for (const Fetched& client : status.at("clients")) {
+    const Fetched tls = client.value("tls", Fetched{});
+    if (tls.is_null()) continue;
+    rows.push_back({shown(client.at("address")), "client", shown(tls.at("subject")), shown(tls.at("role")),
+                    shown(tls.at("expires")), days_left(tls)});
+  }
+  return rows;
+}
+
 std::string status_text(const Fetched& status) {
   const Strings device_keys = {"unit",     "name", "state",   "requests",  "failures",
                                "timeouts", "late", "garbled", "exceptions"};
@@ -84,7 +103,8 @@ std::string status_text(const Fetched& status) {
                                  status.at("uptime_seconds").get<double>(), shown(status.at("client_count")));
   if (status.value("simulated", false)) text += "SIMULATED: every value is made up\n";
   std::vector<Strings> overheard = overheard_table(status.at("lines"));
-  for (const auto* table : {&lines, &devices, &overheard, &points, &masters, &clients})
+  std::vector<Strings> certificates = certificates_table(status);
+  for (const auto* table : {&lines, &devices, &overheard, &points, &masters, &clients, &certificates})
     text += table->size() > 1 ? "\n" + as_table(*table) : "";
   return diagnoses.empty() ? text : text + "\n" + diagnoses;
 }

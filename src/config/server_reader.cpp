@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "config/tls_reader.h"
 #include "profile/reading/common_keys.h"
 
 namespace rtugate {
@@ -46,9 +47,10 @@ std::vector<Value> read_server(Section& top, Config& config) {
       listener.in_order = keys["in_order"].flag().value_or(true);
       if (!listener.in_order && listener.framing == TcpFraming::rtu_over_tcp)
         keys["in_order"].reject("rtu-over-tcp has no transaction id to tell the answers apart; remove the key");
+      listener.tls = read_tls(keys["tls"]);
       if (!listener.line.empty()) tied.push_back(keys["line"]);
     }
-    if (const auto endpoint = read_endpoint(address, usual)) {
+    if (const auto endpoint = read_endpoint(address, listener.tls ? Endpoint{usual.address, 802} : usual)) {
       check_free(address, *endpoint, config);
       listener.endpoint = *endpoint;
     }

@@ -3,6 +3,7 @@
 #include <csignal>
 
 #include "config/config.h"
+#include "config/tls_reader.h"
 #include "daemon/gateway.h"
 #include "daemon/log.h"
 #include "daemon/service_manager.h"
@@ -54,6 +55,7 @@ class Daemon {
   std::optional<Config> load() const {
     Problems problems;
     auto config = load_config(config_path_, problems);
+    if (config && !open_tls_files(*config, config_path_, problems)) config.reset();
     for (const Problem& problem : problems.sorted())
       log(problem.is_warning ? Notice::Level::warning : Notice::Level::error, to_string(problem));
     return config;

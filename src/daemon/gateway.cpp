@@ -9,6 +9,7 @@
 
 #include "daemon/log.h"
 #include "polling/load.h"
+#include "server/tls/handshake_queue.h"
 
 namespace rtugate {
 namespace {
@@ -51,9 +52,11 @@ Gateway::Gateway(EventLoop& loop)
 std::vector<Listeners::Wanted> Gateway::wanted_listeners(const Config& config) {
   std::vector<Listeners::Wanted> wanted;
   for (const Listener& listener : config.listeners) {
-    wanted.push_back({listener.endpoint, [this, listener](Descriptor socket, const Endpoint& peer) {
+    wanted.push_back({listener.endpoint,
+                      [this, listener](Descriptor socket, const Endpoint& peer) {
                         clients_.admit(std::move(socket), peer, listener);
-                      }});
+                      },
+                      listener.tls.has_value()});
   }
   if (config.http)
     wanted.push_back(
@@ -62,8 +65,12 @@ std::vector<Listeners::Wanted> Gateway::wanted_listeners(const Config& config) {
 }
 
 std::optional<Failure> Gateway::apply(Config config) {
+  for (const Listener& listener : config.listeners) {
+    if (listener.tls && !listener.tls->context)
+      return Failure{fmt::format("the TLS files of {} are not loaded", to_string(listener.endpoint))};
+  }
   if (auto failure = listeners_.change_to(wanted_listeners(config))) return failure;
-  make_room_for(config.max_clients);
+  make_room_for(config.max_clients + (config.has_tls() ? static_cast<int>(HandshakeQueue::kMostHeld) : 0));
   config_ = std::make_shared<const Config>(std::move(config));
   std::vector<std::shared_ptr<LineRunner>> lines;
   for (const LineConfig& line : config_->lines) lines.push_back(runner_for(line));
@@ -77,17 +84,23 @@ std::optional<Failure> Gateway::apply(Config config) {
   router_.writes().tell([logs = config_->logs_writes](const WriteRecord& record) {
     if (logs) log_info(to_string(record));
   });
-  clients_.configure(config_);
+  clients_.configure(config_, [this](const Endpoint& local) { return listener_at(local); });
   masters_.configure(config_->masters);
   on_line_finished();
   for (const std::string& warning : polling_warnings(*config_)) log(Notice::Level::warning, warning);
   ::malloc_trim(0);  // Reading a large configuration takes more memory than running it.
   for (const Endpoint& endpoint : listeners_.endpoints()) {
+    const Listener* listener = listener_at(endpoint);
     log_info(config_->http && endpoint.port == config_->http->port
                  ? "the status page is at http://" + to_string(endpoint)
-                 : "listening on " + to_string(endpoint));
+                 : "listening on " + to_string(endpoint) + (listener != nullptr && listener->tls ? " with TLS" : ""));
   }
   return std::nullopt;
+}
+
+const Listener* Gateway::listener_at(const Endpoint& local) const {
+  const auto wanted = listeners_.serving(local);
+  return wanted && *wanted < config_->listeners.size() ? &config_->listeners[*wanted] : nullptr;
 }
 
 std::shared_ptr<LineRunner> Gateway::runner_for(const LineConfig& line) {

@@ -32,6 +32,7 @@ class Gateway {
 
  private:
   std::vector<Listeners::Wanted> wanted_listeners(const Config& config);
+  const Listener* listener_at(const Endpoint& local) const;
   std::shared_ptr<LineRunner> runner_for(const LineConfig& line);
   void watch_or_not();
   Snapshot snapshot();

@@ -2,12 +2,18 @@
 
 #include <netinet/tcp.h>
 
+#include <boost/asio/post.hpp>
+
+#include "modbus/lengths.h"
+
 namespace rtugate {
 namespace {
 
 void set_socket_option(int socket, int level, int name, int value) {
   ::setsockopt(socket, level, name, &value, sizeof value);
 }
+
+}  // namespace
 
 // A pulled cable says nothing, so a silent peer is probed after 30 s and given up after a minute. The same minute
 // ends one that takes none of its answers.
@@ -21,11 +27,10 @@ void tune_socket(int socket) {
   set_socket_option(socket, SOL_SOCKET, SO_SNDBUF, 16384);
 }
 
-}  // namespace
-
 Connection::Connection(EventLoop& loop, Socket socket, const Endpoint& peer, Session session,
-                       std::function<void(Connection&)> closed)
+                       std::function<void(Connection&)> closed, std::unique_ptr<TlsStream> tls)
     : socket_(std::move(socket)),
+      tls_(std::move(tls)),
       peer_(peer),
       session_(std::move(session)),
       closed_(std::move(closed)),
@@ -62,8 +67,16 @@ void Connection::close() {
   if (!socket_.is_open()) return;
   const auto self = shared_from_this();
   boost::system::error_code ignored;
+  if (tls_) tls_->say_goodbye();
   socket_.close(ignored);
   closed_(*this);
+}
+
+std::string Connection::fault() const {
+  if (tls_ && !tls_->fault().empty()) return tls_->fault();
+  if (began_without_header_ && session_.requests() == 0)
+    return "it left out the MBAP header, as pymodbus before 3.8 does over TLS; update the client";
+  return session_.fault();
 }
 
 void Connection::carry_on() {
@@ -79,25 +92,63 @@ void Connection::carry_on() {
 
 void Connection::read() {
   reading_ = true;
+  if (tls_ && tls_->holds_input()) {
+    // Posted, so that a client with much to say takes turns with the others.
+    return boost::asio::post(socket_.get_executor(), [this, self = shared_from_this()] { take_tls_input(); });
+  }
+  if (tls_) return read_tls(Socket::wait_read);
   socket_.async_read_some(boost::asio::buffer(buffer_),
                           [this, self = shared_from_this()](const boost::system::error_code& error, std::size_t count) {
                             reading_ = false;
                             if (!socket_.is_open()) return;
                             if (error == boost::asio::error::eof) return wind_down();
                             if (error) return close();
-                            last_active_ = Clock::now();
-                            in_session_ = true;
-                            session_.receive(ByteView{buffer_}.first(count), last_active_);
-                            in_session_ = false;
-                            carry_on();
+                            receive(count);
                           });
+}
+
+void Connection::read_tls(Socket::wait_type wait) {
+  socket_.async_wait(wait, [this, self = shared_from_this()](const boost::system::error_code& error) {
+    error ? close() : take_tls_input();
+  });
+}
+
+void Connection::take_tls_input() {
+  using Step = TlsStream::Step;
+  if (!socket_.is_open()) return;
+  const auto [step, count] = tls_->read(buffer_);
+  if (step == Step::needs_input) return read_tls(Socket::wait_read);
+  if (step == Step::needs_room) return read_tls(Socket::wait_write);
+  reading_ = false;
+  if (step == Step::ended) return wind_down();
+  if (step == Step::failed) return close();
+  if (session_.requests() == 0) {
+    const Length length = request_length(ByteView{buffer_}.first(count));
+    began_without_header_ |= count >= 5 && length.kind == Length::Kind::known && length.bytes == count;
+  }
+  receive(count);
+}
+
+void Connection::receive(std::size_t count) {
+  last_active_ = Clock::now();
+  in_session_ = true;
+  session_.receive(ByteView{buffer_}.first(count), last_active_);
+  in_session_ = false;
+  carry_on();
+}
+
+std::size_t Connection::send(ByteView bytes, boost::system::error_code& error) {
+  if (!tls_) return socket_.write_some(boost::asio::buffer(bytes.data(), bytes.size()), error);
+  const auto [step, count] = tls_->write(bytes);
+  if (step != TlsStream::Step::done)
+    error = step == TlsStream::Step::needs_room ? boost::asio::error::would_block : boost::asio::error::broken_pipe;
+  return count;
 }
 
 void Connection::write() {
   while (!awaiting_room_ && socket_.is_open() && !session_.output().empty()) {
     boost::system::error_code error;
-    const std::size_t count =
-        socket_.write_some(boost::asio::buffer(session_.output().data(), session_.output().size()), error);
+    const std::size_t count = send(session_.output(), error);
     if (error == boost::asio::error::would_block) {
       awaiting_room_ = true;
       socket_.async_wait(Socket::wait_write, [this, self = shared_from_this()](const boost::system::error_code&) {

@@ -1,6 +1,7 @@
 #include "server/listeners.h"
 
 #include <algorithm>
+#include <tuple>
 
 namespace rtugate {
 namespace {
@@ -11,12 +12,16 @@ bool leaves_v4_to_another(const Endpoint& endpoint, const std::vector<Listeners:
   });
 }
 
-const Listeners::Wanted& closest_to(const Endpoint& endpoint, const std::vector<Listeners::Wanted>& wanted) {
+// An inherited wildcard also takes the connections to every other address on its port, one of which may need TLS.
+std::size_t closest_to(const Endpoint& endpoint, bool inherited, const std::vector<Listeners::Wanted>& wanted) {
+  const bool is_wide = inherited && endpoint.address.is_unspecified();
   const auto likeness = [&](const Listeners::Wanted& each) {
-    return std::pair{each.endpoint == endpoint, each.endpoint.port == endpoint.port};
+    const bool is_same = each.endpoint == endpoint;
+    return std::tuple{is_same && !is_wide, each.endpoint.port == endpoint.port, each.is_secure, is_same};
   };
-  return *std::max_element(wanted.begin(), wanted.end(),
-                           [&](const auto& a, const auto& b) { return likeness(a) < likeness(b); });
+  const auto closest = std::max_element(wanted.begin(), wanted.end(),
+                                        [&](const auto& a, const auto& b) { return likeness(a) < likeness(b); });
+  return static_cast<std::size_t>(closest - wanted.begin());
 }
 
 }  // namespace
@@ -71,8 +76,23 @@ std::optional<Failure> Listeners::change_to(const std::vector<Wanted>& wanted) {
   }
   std::erase_if(open_, [&](const auto& open) { return !stays(*open); });
   std::move(added.begin(), added.end(), std::back_inserter(open_));
-  for (const auto& open : open_) open->accepted = closest_to(open->endpoint, wanted).accepted;
+  for (const auto& open : open_) {
+    open->wanted = closest_to(open->endpoint, open->inherited, wanted);
+    open->accepted = wanted[open->wanted].accepted;
+  }
   return std::nullopt;
+}
+
+std::optional<std::size_t> Listeners::serving(const Endpoint& local) const {
+  std::optional<std::size_t> dual_stack;
+  for (const auto& open : open_) {
+    const IpAddress& address = open->endpoint.address;
+    if (open->endpoint.port != local.port) continue;
+    if (address == local.address || (address.is_unspecified() && address.is_v4() == local.address.is_v4()))
+      return open->wanted;
+    if (address.is_unspecified() && !address.is_v4() && !open->v6_only) dual_stack = open->wanted;
+  }
+  return dual_stack;
 }
 
 std::vector<Endpoint> Listeners::endpoints() const {

@@ -13,16 +13,19 @@ class Listeners {
   struct Wanted {
     Endpoint endpoint;
     Acceptor::Accepted accepted;
+    bool is_secure = false;
   };
 
   explicit Listeners(EventLoop& loop) : loop_(loop) {}
 
   /// A socket from the service manager. It stands in for what is wanted on its port, or else serves as the first
-  /// of those wanted does.
+  /// of those wanted does. In doubt it serves as a secure one.
   void inherit(Descriptor socket);
   std::optional<Failure> change_to(const std::vector<Wanted>& wanted);
   void close() { open_.clear(); }
   std::vector<Endpoint> endpoints() const;
+  /// Which of those last wanted would get a new connection to this address of ours.
+  std::optional<std::size_t> serving(const Endpoint& local) const;
 
  private:
   struct Open {
@@ -31,6 +34,7 @@ class Listeners {
     bool inherited = false;
     Acceptor::Accepted accepted;
     std::unique_ptr<Acceptor> acceptor;
+    std::size_t wanted = 0;
   };
 
   void start(Open& open, Descriptor socket);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -7,6 +9,7 @@
 #include "modbus/tcp.h"
 #include "routing/settings.h"
 #include "server/master_setup.h"
+#include "server/tls/settings.h"
 
 namespace rtugate {
 
@@ -17,6 +20,7 @@ struct Listener {
   std::string line;
   /// False answers each request when it is ready.
   bool in_order = true;
+  std::optional<TlsSettings> tls;
 };
 
 /// The ways in, and all that stands behind them.
@@ -24,6 +28,10 @@ struct ServerSettings : RoutingSettings {
   std::vector<Listener> listeners;
   std::vector<MasterSetup> masters;
   int max_clients = 256;
+
+  bool has_tls() const {
+    return std::any_of(listeners.begin(), listeners.end(), [](const Listener& each) { return each.tls.has_value(); });
+  }
 };
 
 }  // namespace rtugate

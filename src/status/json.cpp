@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "line/diagnosis.h"
+#include "server/tls/certificate.h"
 #include "status/meaning.h"
 #include "status/number_json.h"
 #include "status/snapshot.h"
@@ -148,6 +149,29 @@ Json masters_json(const Snapshot& snapshot) {
   return masters;
 }
 
+Json certificates_json(const Snapshot& snapshot) {
+  Json certificates = Json::array();
+  for (const Listener& listener : snapshot.config->listeners) {
+    if (!listener.tls || !listener.tls->context) continue;
+    for (const TlsExpiry& each : listener.tls->context->expiries()) {
+      certificates.push_back({{"listener", to_string(listener.endpoint)},
+                              {"file", each.kind},
+                              {"subject", each.subject},
+                              {"expires", date_text(each.date)},
+                              {"seconds_left", (each.date - snapshot.date) / 1s}});
+    }
+  }
+  return certificates;
+}
+
+Json identity_json(const Snapshot& snapshot, const std::optional<TlsIdentity>& identity) {
+  if (!identity) return {};
+  return {{"subject", identity->subject},
+          {"role", identity->role ? Json(*identity->role) : Json{}},
+          {"expires", date_text(identity->expires)},
+          {"seconds_left", (identity->expires - snapshot.date) / 1s}};
+}
+
 }  // namespace
 
 std::string status_json(const Snapshot& snapshot) {
@@ -160,6 +184,7 @@ std::string status_json(const Snapshot& snapshot) {
     clients.push_back({{"address", to_string(client.peer)},
                        {"priority", client.access.priority == Priority::high ? "high" : "normal"},
                        {"access", client.access.read_only ? "read-only" : "read-write"},
+                       {"tls", identity_json(snapshot, client.identity)},
                        {"requests", client.requests},
                        {"exceptions", client.exceptions},
                        {"connected_seconds", seconds_since(client.connected, snapshot.now)},
@@ -170,6 +195,7 @@ std::string status_json(const Snapshot& snapshot) {
                  {"uptime_seconds", seconds_since(snapshot.started, snapshot.now)},
                  {"lines", lines},
                  {"masters", masters_json(snapshot)},
+                 {"certificates", certificates_json(snapshot)},
                  {"client_count", snapshot.clients.size()},
                  {"clients", clients}});
 }

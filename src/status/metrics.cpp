@@ -1,6 +1,9 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/text.h"
+#include "server/tls/context.h"
 #include "status/snapshot.h"
 
 namespace rtugate {
@@ -12,6 +15,8 @@ std::string label(const char* name, std::string value) {
   replace_all(value, "\n", "\\n");
   return fmt::format("{}=\"{}\"", name, value);
 }
+
+double in_seconds_since_1970(Date date) { return static_cast<double>(date.time_since_epoch().count()); }
 
 // Labels come only from the configuration, never from clients or the wire, so their number is bounded.
 class MetricsWriter {
@@ -62,6 +67,21 @@ class MetricsWriter {
     per_device(name, help, [field](const DeviceStatus& device) { return device.counters.*field; });
   }
 
+  void tls_expiries(const char* name, const char* help) {
+    head(name, help);
+    for (const Listener& listener : snapshot_.config->listeners) {
+      if (!listener.tls || !listener.tls->context) continue;
+      const std::string place = label("listener", to_string(listener.endpoint));
+      for (const TlsExpiry& each : listener.tls->context->expiries())
+        sample(name, place + "," + label("file", each.kind), in_seconds_since_1970(each.date));
+    }
+    Date first = Date::max();
+    for (const ClientStatus& client : snapshot_.clients) {
+      if (client.identity) first = std::min(first, client.identity->expires);
+    }
+    if (first != Date::max()) sample(name, label("file", "client"), in_seconds_since_1970(first));
+  }
+
   std::string text;
 
  private:
@@ -89,12 +109,17 @@ std::string metrics_text(const Snapshot& snapshot) {
   out.single("clients", "Open connections.", static_cast<double>(snapshot.clients.size()));
   out.single("clients_limit", "The setting max_clients.", snapshot.config->max_clients);
   out.single("clients_accepted_total", "Connections let in.", static_cast<double>(connections.accepted));
-  out.single("clients_refused_total", "Connections refused by the rules or for lack of room.",
+  out.single("clients_refused_total", "Connections refused by the rules, by TLS or for lack of room.",
              static_cast<double>(connections.refused));
   out.single("clients_evicted_total", "Idle connections closed to make room.",
              static_cast<double>(connections.evicted));
   out.single("clients_faulty_total", "Connections closed for a broken or unfinished request.",
              static_cast<double>(connections.faulty));
+  out.single("tls_handshakes_total", "TLS handshakes that succeeded.", static_cast<double>(connections.handshakes));
+  out.single("tls_handshake_failures_total", "TLS handshakes that failed or were given up.",
+             static_cast<double>(connections.failed_handshakes));
+  out.tls_expiries("tls_expiry_timestamp_seconds",
+                   "When a TLS file runs out, or the first connected client's certificate.");
 
   out.per_line("line_up", "1 while the port is open.", [](const LineStatus& line) { return line.port_open; });
   out.per_line("line_waiting_requests", "Requests in the queue.", [](const LineStatus& line) { return line.waiting; });

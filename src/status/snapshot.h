@@ -25,6 +25,7 @@ struct Snapshot {
   Time started, now;
   bool is_simulated = false;
   const WriteLog* writes = nullptr;
+  Date date = date_now();
 };
 
 std::string status_json(const Snapshot& snapshot);

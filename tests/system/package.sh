@@ -11,6 +11,7 @@ id -nG rtugate | grep -w dialout | grep -qw gpio
 [ -L /etc/systemd/system/multi-user.target.wants/rtugate.service ]
 [ ! -L /etc/systemd/system/sockets.target.wants/rtugate.socket ]
 rtugate check >/dev/null
+[ "$(stat -c '%U:%G %a' /etc/rtugate/tls)" = "root:rtugate 2750" ]
 rtugate check --profile /usr/share/rtugate/profiles/dcon.yaml >/dev/null
 dpkg -L rtugate | grep -c 'man[15]/rtugate' | grep -qx 2
 systemd-analyze verify --man=no /lib/systemd/system/rtugate.service /lib/systemd/system/rtugate.socket

@@ -86,6 +86,10 @@ Failure ModbusClient::last_failure() {
   exception_ = code > 0 && code < MODBUS_EXCEPTION_MAX ? std::optional{static_cast<Exception>(code)} : std::nullopt;
   if (exception_) return {fmt::format("exception {:02X}: {}", code, exception_text(*exception_))};
   if (error == EINVAL) return {"libmodbus cannot ask for units 248 to 254; give the device another \"unit\" as well"};
+  if (error == ECONNRESET) {
+    return {fmt::format("no answer from the gateway: {}; its log says why (this command cannot use a TLS port)",
+                        modbus_strerror(error))};
+  }
   return {fmt::format("no answer from the gateway: {}", modbus_strerror(error))};
 }
 

@@ -61,7 +61,7 @@ Result<Range> resolve_address(const std::string& word, const std::string& table)
 const Listener* listener_for(const Config& config, const std::string& line) {
   for (const std::string& wanted : {line, std::string{}}) {
     for (const Listener& listener : config.listeners) {
-      if (listener.framing == TcpFraming::modbus_tcp && listener.line == wanted) return &listener;
+      if (!listener.tls && listener.framing == TcpFraming::modbus_tcp && listener.line == wanted) return &listener;
     }
   }
   return nullptr;
@@ -119,6 +119,11 @@ Result<Endpoint> gateway_endpoint(const std::string& given, const Config* config
   const bool would_help = line.empty() && std::any_of(names.begin(), names.end(), [&](const std::string& name) {
                             return listener_for(*config, name);
                           });
+  if (!would_help && config->has_tls()) {
+    return Failure{
+        "this command does not speak TLS, and no plain listener reaches that; add 127.0.0.1:1502 under \"listen\" and "
+        "reload, or name the port of a stunnel with --gateway"};
+  }
   return Failure{would_help ? "the listeners are tied to lines; name one with --line"
                             : "no Modbus TCP listener reaches that; add one under \"listen\""};
 }

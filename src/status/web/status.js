@@ -12,11 +12,12 @@ import { byId, duration, element, morph } from "./dom.js";
  *   warnings: {cause: string, text: string}[], waiting: number, stray_bytes: number, devices: Device[],
  *   overheard: {ranges: HeardRange[]} | null}} Line
  * @typedef {{address: string, priority: string, access: string, requests: number, exceptions: number,
- *   idle_seconds: number}} Client
+ *   idle_seconds: number, tls: {subject: string, role: string | null, expires: string, seconds_left: number} | null}} Client
+ * @typedef {{listener: string, file: string, subject: string, expires: string, seconds_left: number}} Certificate
  * @typedef {{name: string, port: string, settings: string, protocol: string, open: boolean, diagnosis: Diagnosis,
  *   warnings: {cause: string, text: string}[], requests: number, answers: number, exceptions: number, dropped: number,
  *   stray_bytes: number}} Master
- * @typedef {{version: string, simulated: boolean, uptime_seconds: number, lines: Line[], masters: Master[], client_count: number, clients: Client[]}} Status
+ * @typedef {{version: string, simulated: boolean, uptime_seconds: number, lines: Line[], masters: Master[], certificates: Certificate[], client_count: number, clients: Client[]}} Status
  */
 
 /**
@@ -97,16 +98,34 @@ function masterView(master) {
   return view;
 }
 
+/** @param {{expires: string, seconds_left: number}} certificate */
+function expiry({ expires, seconds_left }) {
+  return seconds_left < 0 ? `EXPIRED on ${expires}` : `${duration(seconds_left)} left, until ${expires}`;
+}
+
+/** @param {Certificate[]} certificates */
+function certificatesView(certificates) {
+  if (certificates.length === 0) return null;
+  const rows = certificates.map((each) => {
+    const view = row("td", [each.listener, each.file, each.subject, expiry(each)]);
+    if (each.seconds_left < (each.file === "crl" ? 0 : 30 * 86400)) view.className = "bad";
+    return view;
+  });
+  return element("div", "", element("h2", "", "Certificates"), element("table", "", row("th", ["listener", "file", "name", "expires"]), ...rows));
+}
+
 /** @param {Status} status */
 function clientsView(status) {
   const rows = status.clients.map((client) => {
     const rule = (client.priority === "high" ? " (high priority)" : "") + (client.access === "read-only" ? " (read-only)" : "");
-    return row("td", [client.address + rule, client.requests, client.exceptions, duration(client.idle_seconds)]);
+    const identity = client.tls ? ` · ${client.tls.subject}, ${client.tls.role ?? "no role"}, ${expiry(client.tls)}` : "";
+    return row("td", [client.address + rule + identity, client.requests, client.exceptions, duration(client.idle_seconds)]);
   });
   const unlisted = status.client_count - rows.length;
   return element("div", "", element("h2", "", "Clients"),
     rows.length > 0 ? element("table", "", row("th", ["address", "requests", "exceptions", "idle"]), ...rows) : element("p", "faint", "None is connected."),
-    unlisted > 0 ? element("p", "faint", `and ${unlisted} more`) : null);
+    unlisted > 0 ? element("p", "faint", `and ${unlisted} more`) : null,
+    certificatesView(status.certificates));
 }
 
 /** @param {Status} status */
