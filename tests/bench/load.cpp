@@ -44,6 +44,7 @@ class Crowd {
     seats_[n].framer = TcpFramer{TcpFraming::modbus_tcp};
     epoll_event event{EPOLLIN, {.u32 = static_cast<std::uint32_t>(n)}};
     ::epoll_ctl(epoll_.get(), EPOLL_CTL_ADD, seats_[n].client.emplace(port_, pollers_[n].from).descriptor(), &event);
+    if (pollers_[n].tls != nullptr) seats_[n].client->start_tls(pollers_[n].tls);
   }
 
   void ask(std::size_t n) {
@@ -62,12 +63,12 @@ class Crowd {
     Seat& seat = seats_[n];
     Poller& poller = pollers_[n];
     std::array<std::uint8_t, 512> buffer;
-    const ssize_t count = ::recv(seat.client->descriptor(), buffer.data(), buffer.size(), 0);
-    if (count <= 0) {
+    const std::size_t count = seat.client->receive_some(buffer);
+    if (count == 0) {
       ++poller.lost;
       return seat.client->reset();
     }
-    seat.framer.feed(ByteView{buffer}.first(static_cast<std::size_t>(count)));
+    seat.framer.feed(ByteView{buffer}.first(count));
     const auto answer = seat.framer.next();
     if (!answer) return;
     const Time now = Clock::now();

@@ -15,6 +15,8 @@ struct Poller {
   Duration rest{};
   /// After this many answers it resets its connection in mid-request and makes a new one; 0 for never.
   int reconnect_after = 0;
+  /// Null for a plain client.
+  SSL_CTX* tls = nullptr;
 
   struct Served {
     Time asked, answered;

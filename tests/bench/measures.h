@@ -24,6 +24,7 @@ std::vector<Measure> scale_measures();
 std::vector<Measure> memory_measures();
 std::vector<Measure> master_measures();
 std::vector<Measure> overhearing_measures();
+std::vector<Measure> tls_measures();
 
 /// The share of the wire's limit that ten-register reads reached: their wire time with both silent intervals,
 /// over that plus the median of the extra silence before a request.
@@ -31,5 +32,10 @@ double line_use(const std::vector<simulator::SeenFrame>& frames, int baud);
 
 /// Eight lines at 115200 baud, named 0 to 7, with four devices each: units 1 to 32. Returns their configuration.
 std::string plug_eight_lines(Cabinet& cabinet);
+
+/// Those lines, kept busy by the virtual unit 33. Returns the configuration.
+std::string busy_virtual_unit(Cabinet& cabinet);
+/// Reads of unit 33 during one second.
+double answers_a_second(int port, int clients, SSL_CTX* tls = nullptr);
 
 }  // namespace rtugate::bench

@@ -10,6 +10,8 @@ namespace {
 
 constexpr Duration kMeasureFor = 5s;
 
+}  // namespace
+
 // Unit 33 has register N holding 33000 + N, like any other. Blocks on all 32 devices keep every line busy.
 std::string busy_virtual_unit(Cabinet& cabinet) {
   std::string yaml =
@@ -24,13 +26,16 @@ std::string busy_virtual_unit(Cabinet& cabinet) {
   return yaml;
 }
 
-double answers_a_second(int port, int clients) {
+double answers_a_second(int port, int clients, SSL_CTX* tls) {
   std::vector<Poller> pollers = pollers_of(std::vector(static_cast<std::size_t>(clients), 33));
+  for (Poller& poller : pollers) poller.tls = tls;
   poll(port, pollers, kMeasureFor / 5);
   double answers = 0;
   for (const Poller& poller : pollers) answers += static_cast<double>(poller.right.size());
   return answers / in_seconds(kMeasureFor / 5);
 }
+
+namespace {
 
 std::string memory_latency(const std::string& /*mbusd*/) {
   Cabinet cabinet;

@@ -2,7 +2,10 @@
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <openssl/err.h>
+#include <openssl/ssl.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <stdexcept>
 
@@ -47,6 +50,14 @@ Client::Client(int port, const std::string& from) : socket_(connected_socket(por
   ::setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
 }
 
+void Client::start_tls(SSL_CTX* login, const Client* resumed) {
+  tls_.reset(SSL_new(login), SSL_free);
+  SSL_set_fd(tls_.get(), socket_.get());
+  if (resumed != nullptr) SSL_set_session(tls_.get(), SSL_get_session(resumed->tls_.get()));
+  SSL_connect(tls_.get());
+  ERR_clear_error();
+}
+
 Pdu Client::ask(int unit, const Pdu& pdu) {
   send_request(++transaction_, unit, pdu);
   const auto answer = receive();
@@ -65,13 +76,31 @@ std::optional<Adu> Client::receive() {
   return Adu{word_at(header, 0), Unit{header[6]}, receive_bytes(word_at(header, 4) - 1U)};
 }
 
-void Client::send(ByteView bytes) { ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL); }
+void Client::send(ByteView bytes) {
+  if (tls_) {
+    SSL_write(tls_.get(), bytes.data(), static_cast<int>(bytes.size()));
+  } else {
+    ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
+  }
+}
+
+std::size_t Client::receive_some(std::span<std::uint8_t> buffer) {
+  errno = 0;
+  const ssize_t count = tls_ ? SSL_read(tls_.get(), buffer.data(), static_cast<int>(buffer.size()))
+                             : ::recv(socket_.get(), buffer.data(), buffer.size(), 0);
+  timed_out_ = count < 0 && errno == EAGAIN;
+  return static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+}
 
 Bytes Client::receive_bytes(std::size_t count) {
   Bytes bytes(count);
-  const ssize_t received = ::recv(socket_.get(), bytes.data(), count, MSG_WAITALL);
-  timed_out_ = received < 0 && errno == EAGAIN;
-  bytes.resize(received < 0 ? 0 : static_cast<std::size_t>(received));
+  std::size_t received = 0;
+  while (received < count) {
+    const std::size_t more = receive_some(std::span{bytes}.subspan(received));
+    if (more == 0) break;
+    received += more;
+  }
+  bytes.resize(received);
   return bytes;
 }
 
