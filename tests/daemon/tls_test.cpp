@@ -104,10 +104,15 @@ TEST_F(Tls, AClientOfAnIntermediateAuthorityResumesAndStaysUntilThatIsRevoked) {
   EXPECT_EQ(resumed.ask(1, read), value);
   reload(yaml);
   EXPECT_EQ(resumed.ask(1, read), value);
-  ca.revoke("branch");
   branch.publish_list();
   ca.shell("cat ca.pem branch.pem > both.pem; cat ca.crl branch.crl > both.crl");
-  reload(secured(kRoles, "{certificate: gateway.pem, key: gateway.key, ca: both.pem, crl: both.crl}"));
+  const std::string listed =
+      secured(kRoles, "{certificate: gateway.pem, key: gateway.key, ca: both.pem, crl: both.crl}");
+  reload(listed);
+  EXPECT_EQ(resumed.ask(1, read), value);
+  ca.revoke("branch");
+  ca.shell("cat ca.crl branch.crl > both.crl");
+  reload(listed);
   EXPECT_THAT(resumed.ask(1, read), IsEmpty());
   expect_refused("far", "\"branch\" is revoked");
 }
@@ -278,7 +283,7 @@ TEST_F(Tls, CheckSaysWhatIsWrongWithEachFile) {
   EXPECT_THAT(check_with("gateway.key", "locked.key"), HasSubstr("passphrase"));
   EXPECT_THAT(check_with("gateway.key", "open.key"), AllOf(HasSubstr("exit 0"), HasSubstr("read by other users")));
   EXPECT_THAT(check_with("ca.pem", "torn.pem"), HasSubstr("is damaged"));
-  EXPECT_THAT(check_with("ca.pem", "viewer.pem"), HasSubstr("which is no authority"));
+  EXPECT_THAT(check_with("ca.pem", "viewer.pem"), AllOf(HasSubstr("which is no authority"), HasSubstr("no root")));
   EXPECT_THAT(check_with("ca.crl", "other.crl"), HasSubstr("nobody in \"ca\" signed"));
   EXPECT_THAT(check_with("ca.crl", "''"), HasSubstr("exit 2"));
   EXPECT_THAT(check_with("ca.crl", ""), HasSubstr("exit 2"));

@@ -88,7 +88,6 @@ void set_tls_policy(SSL_CTX* context) {
   SSL_CTX_set_read_ahead(context, 1);
   SSL_CTX_set_verify(context, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, nullptr);
   SSL_CTX_set_cert_verify_callback(context, judge_in_handshake, nullptr);
-  X509_VERIFY_PARAM_set_flags(SSL_CTX_get0_param(context), X509_V_FLAG_PARTIAL_CHAIN);
   X509_VERIFY_PARAM_set_auth_level(SSL_CTX_get0_param(context), kSecurityLevel);
   const Bytes name{'r', 't', 'u'};
   SSL_CTX_set_session_id_context(context, name.data(), static_cast<unsigned>(name.size()));

@@ -62,6 +62,9 @@ class TlsLoader {
       X509_STORE_add_cert(SSL_CTX_get_cert_store(context_), authority.get());
       SSL_CTX_add_client_CA(context_, authority.get());
     }
+    const auto is_root = [](const Owned<X509>& authority) { return X509_self_signed(authority.get(), 0) == 1; };
+    if (!authorities_.empty() && std::none_of(authorities_.begin(), authorities_.end(), is_root))
+      report(file, "holds no root authority; add the self-signed certificate at the top of the chain");
     note_dates(file, authorities_);
   }
 
