@@ -192,14 +192,16 @@ TEST_F(Tls, ClientsThatSpeakSomethingElseAreNamedInTheLog) {
 }
 
 TEST_F(Tls, ManyRequestsInOneRecordAreAllAnsweredThoughTheClientReadsLate) {
-  start(secured());
+  std::string yaml = secured();
+  replace_all(yaml, "baud:", "max_age: 60s, baud:");
+  start(yaml);
   Client greedy = login("operator");
   Bytes requests;
-  for (std::uint16_t n = 0; n < 600; ++n)
+  for (std::uint16_t n = 0; n < 2000; ++n)
     append_adu(requests, TcpFraming::modbus_tcp, {n, Unit{1}, hex("03 0000 007D")});
   greedy.send(requests);
   EXPECT_EQ(login("viewer").ask(1, read), value);
-  for (int n = 0; n < 600; ++n) ASSERT_EQ(greedy.receive().value().transaction, n);
+  for (int n = 0; n < 2000; ++n) ASSERT_EQ(greedy.receive().value().transaction, n);
 }
 
 TEST_F(Tls, StuckHandshakesNeitherLockOutNorEvict) {
