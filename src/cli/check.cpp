@@ -41,8 +41,8 @@ std::string tls_summary(const Listener& listener) {
   std::string summary;
   if (!listener.tls || !listener.tls->context) return summary;
   for (const TlsExpiry& each : listener.tls->context->expiries()) {
-    summary += fmt::format("TLS on {}: {} \"{}\" is good until {}\n", to_string(listener.endpoint), each.kind,
-                           each.subject, date_text(each.date));
+    summary += fmt::format("TLS on {}: {} \"{}\" expires {}\n", to_string(listener.endpoint), each.kind, each.subject,
+                           date_text(each.date));
   }
   return summary;
 }
