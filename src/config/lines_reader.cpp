@@ -150,13 +150,15 @@ class LineReader {
   void add_device(const Value& entry) {
     Section keys{entry, "this device"};
     const Value poll = keys["poll"];
+    const Value merge = keys["merge_reads"];
     auto device = read_device(keys, defaults_, library_);
     if (!device || !claims_.claim(number(device->unit), line_.setup.name, keys["unit"])) return;
     settle_overheard(&keys, *device, line_.setup);
     check_neighbours(entry, *device);
     if (!device->name.empty() && name_is_taken(device->name))
       keys["name"].reject("another device has that name; choose a new one");
-    for (const DevicePoll& each : read_device_polls(poll, {config_.lines.size(), line_.setup.devices.size()}, *device))
+    for (const DevicePoll& each :
+         read_device_polls(poll, merge, {config_.lines.size(), line_.setup.devices.size()}, *device))
       config_.device_polls.push_back(each);
     line_.setup.devices.push_back(*device);
   }

@@ -229,13 +229,19 @@ void read_blocks(Section& keys, VirtualUnit& unit, const Config& config, const s
 
 }  // namespace
 
-std::vector<DevicePoll> read_device_polls(const Value& value, DeviceRef ref, const Device& device) {
+std::vector<DevicePoll> read_device_polls(const Value& value, const Value& merge, DeviceRef ref, const Device& device) {
+  const bool merges = merge.flag().value_or(false);
+  if (merges && (!value || value.is_list() || value.is_map()))
+    merge.reject("that merges what clients read, and needs a period, as in \"poll: 1s\"");
+  if (merges && (!device.timing.strict || !device.timing.share_reads))
+    merge.reject(
+        "that needs a device with ordinary reads; it cannot stand beside \"strict: false\" or \"share_reads: false\"");
   std::vector<DevicePoll> polls;
   if (device.is_talker()) value.forbid("is not needed for a stream, which is in memory anyway");
   for (const Value& entry : value.list()) {
     if (!value.is_list() && !value.is_map()) {
       const Duration period = read_period(entry);
-      return {{ref, std::nullopt, period, settle_max_age(entry.absent("max_age"), period, device)}};
+      return {{ref, std::nullopt, period, settle_max_age(entry.absent("max_age"), period, device), merges}};
     }
     Section keys{entry, "this polled range"};
     const Duration period = read_period(keys.require("poll", "\"poll: 500ms\""));

@@ -11,6 +11,8 @@ constexpr Duration kApartFor = 60s;
 constexpr Duration kLearntFor = 60s;
 constexpr std::size_t kMostLearnt = 64;
 
+Duration learnt_for(const DevicePoll& rule) { return std::max(kLearntFor, 10 * rule.period); }
+
 // These come from the line. Any other exception is the station's word on the request or its values.
 bool is_refusal(const Pdu& answer) {
   return is_exception(answer) && exception_in(answer) != Exception::busy &&
@@ -25,7 +27,12 @@ Poller::Poller(const PollingSettings& settings, Time now) : plan_(settings), tur
     enqueue(poll, now);
   }
   for (const DevicePoll& poll : settings.device_polls) {
-    if (!poll.range) sources_[poll.device].learns = &poll;
+    if (poll.range) continue;
+    sources_[poll.device].learns = &poll;
+    const Device& device = settings.device(poll.device);
+    if (poll.merges)
+      sources_[poll.device].merged.emplace(most_in_one_read(device, Table::holding),
+                                           most_in_one_read(device, Table::coil));
   }
   std::map<std::pair<std::size_t, std::string>, std::size_t> stations;
   for (auto& [ref, source] : sources_) {
@@ -51,6 +58,7 @@ std::optional<Poller::Order> Poller::next(Time now) {
   for (auto& [ref, source] : sources_) {
     if (source.is_busy || !(source.part || start_next(source, now))) continue;
     source.is_busy = true;
+    source.asked = plan_.polls[source.current].ranges.front();
     return Order{ref, request_for(source)};
   }
   return std::nullopt;
@@ -75,6 +83,7 @@ Request Poller::request_for(const Source& source) const {
   Request request{.device = poll.device.device, .fresh = true};
   request.pdu = read_request(source.part ? plan_.pieces[poll.pieces[*source.part]].range : poll.ranges.front());
   if (!source.part && poll.ranges.size() > 1) request.gathered = poll.ranges;
+  if (poll.pieces.empty()) request.keep_for = source.learns->max_age;
   for (const std::size_t piece : poll.pieces) {
     const Duration keep_for = plan_.pieces[piece].keep_for;
     if (keep_for > 0ms && (request.keep_for == 0ms || keep_for < request.keep_for)) request.keep_for = keep_for;
@@ -94,6 +103,13 @@ std::vector<std::size_t> Poller::take(DeviceRef device, const Answer& answer, Ti
   Source& source = sources_.at(device);
   const Poll& poll = plan_.polls[source.current];
   source.is_busy = false;
+  if (poll.pieces.empty()) {
+    const bool has_learnt = answer.was_sent && source.merged->take(source.asked, answer.pdu, now);
+    // After a refusal, the smaller frames are tried at once, before the remembered values run out.
+    if (source.merged->expire(now) || has_learnt)
+      plan_frames(source, device, is_refusal(answer.pdu) ? now : now + poll.period);
+    return {};
+  }
   if (source.part) {
     const std::size_t piece = poll.pieces[*source.part];
     store(plan_.pieces[piece], plan_.pieces[piece].range, answer.pdu, answer.sampled, now);
@@ -137,7 +153,8 @@ void Poller::written(DeviceRef device, const std::optional<Range>& range, Time n
     if (!range || source.station != station->second) continue;
     for (const std::size_t poll : source.polls) {
       const std::vector<Range>& ranges = plan_.polls[poll].ranges;
-      if (std::any_of(ranges.begin(), ranges.end(), [&](const Range& each) { return each.overlaps(*range); }))
+      if (turns_[poll].wanted_until >= now &&
+          std::any_of(ranges.begin(), ranges.end(), [&](const Range& each) { return each.overlaps(*range); }))
         enqueue(poll, std::min(turns_[poll].queued, now));
     }
   }
@@ -163,7 +180,8 @@ Duration Poller::client_reads(DeviceRef device, const Range& range, Time now) {
   if (found == sources_.end() || found->second.learns == nullptr) return 0ms;
   Source& source = found->second;
   const DevicePoll& rule = *source.learns;
-  const Time wanted_until = now + std::max(kLearntFor, 10 * rule.period);
+  if (source.merged) return rule.max_age;
+  const Time wanted_until = now + learnt_for(rule);
   for (const std::size_t poll : source.polls) {
     Turn& turn = turns_[poll];
     if (turn.wanted_until == kNever || turn.wanted_until < now || !plan_.polls[poll].ranges.front().contains(range))
@@ -182,6 +200,42 @@ Duration Poller::client_reads(DeviceRef device, const Range& range, Time now) {
   return rule.max_age;
 }
 
+bool Poller::client_was_answered(DeviceRef device, const Range& range, const Answer& answer, Time now) {
+  const auto found = sources_.find(device);
+  if (found == sources_.end() || !found->second.merged) return false;
+  Source& source = found->second;
+  bool has_changed = !is_exception(answer.pdu) && source.merged->want(range, now + learnt_for(*source.learns));
+  if (answer.was_sent) has_changed |= source.merged->take(range, answer.pdu, now);
+  if (has_changed) plan_frames(source, device, now + source.learns->period);
+  return has_changed;
+}
+
+// A frame that stays keeps its poll, and with it its rhythm. One that is new or has changed is due by `first_poll`.
+void Poller::plan_frames(Source& source, DeviceRef device, Time first_poll) {
+  std::vector<Range> frames = source.merged->frames();
+  std::vector<std::size_t> spare;
+  for (const std::size_t poll : source.frame_polls) {
+    if (turns_[poll].queued == kNever || std::erase(frames, plan_.polls[poll].ranges.front()) == 0)
+      spare.push_back(poll);
+  }
+  std::sort(spare.begin(), spare.end(),
+            [&](std::size_t a, std::size_t b) { return turns_[a].queued < turns_[b].queued; });
+  while (spare.size() < frames.size()) {
+    spare.push_back(plan_.polls.size());
+    source.polls.push_back(spare.back());
+    source.frame_polls.push_back(spare.back());
+    plan_.polls.push_back({device, source.learns->period, {Range{}}, {}});
+    turns_.push_back({kNever, kNever});
+  }
+  for (std::size_t n = 0; n < spare.size(); ++n) {
+    Turn& turn = turns_[spare[n]];
+    turn.due = n < frames.size() ? std::min(turn.queued, first_poll) : kNever;
+    turn.wanted_until = n < frames.size() ? kNever : kLongAgo;
+    if (n < frames.size()) plan_.polls[spare[n]].ranges = {frames[n]};
+    enqueue(spare[n], turn.due);
+  }
+}
+
 std::optional<std::size_t> Poller::room_to_learn(Source& source, DeviceRef device, Time now) {
   std::size_t learnt = 0;
   for (const std::size_t poll : source.polls) {
@@ -195,7 +249,14 @@ std::optional<std::size_t> Poller::room_to_learn(Source& source, DeviceRef devic
   return source.polls.emplace_back(plan_.polls.size() - 1);
 }
 
-void Poller::adopt(const Poller& old, const std::map<std::size_t, std::size_t>& moved_to) {
+void Poller::adopt(const Poller& old, const std::map<std::size_t, std::size_t>& moved_to, Time now) {
+  for (const auto& [ref, before] : old.sources_) {
+    const auto line = moved_to.find(ref.line);
+    const auto source = line == moved_to.end() ? sources_.end() : sources_.find({line->second, ref.device});
+    if (source == sources_.end() || !source->second.merged || !before.merged) continue;
+    source->second.merged = before.merged;
+    plan_frames(source->second, source->first, now);
+  }
   std::map<std::tuple<DeviceRef, Table, int, int>, const Piece*> known;
   for (const Piece& piece : old.plan_.pieces) {
     const auto line = moved_to.find(piece.device.line);

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "line/request.h"
+#include "polling/merged_reads.h"
 #include "polling/poll_plan.h"
 
 namespace rtugate {
@@ -37,9 +38,11 @@ class Poller {
 
   /// A client reads a device's own unit. Returns how long the line may remember the answer.
   Duration client_reads(DeviceRef device, const Range& range, Time now);
+  /// What came of such a read. Returns whether that changes what is polled.
+  bool client_was_answered(DeviceRef device, const Range& range, const Answer& answer, Time now);
 
   /// Takes over what a predecessor knew. `moved_to` gives the present index of each of its lines that still runs.
-  void adopt(const Poller& old, const std::map<std::size_t, std::size_t>& moved_to);
+  void adopt(const Poller& old, const std::map<std::size_t, std::size_t>& moved_to, Time now);
 
   const PollPlan& plan() const { return plan_; }
 
@@ -57,17 +60,23 @@ class Poller {
     std::size_t station = 0;
     const DevicePoll* learns = nullptr;
     std::vector<std::size_t> polls;
+    /// Those of them that are for the frames of `merged`. They have no pieces.
+    std::vector<std::size_t> frame_polls;
     std::set<std::pair<Time, std::size_t>> queue;
     bool is_busy = false;
     /// The poll being made, and while it is made apart, which of its pieces.
     std::size_t current = 0;
     std::optional<std::size_t> part;
+    std::optional<MergedReads> merged;
+    /// The frame under way, since its poll may be given another meanwhile.
+    Range asked;
   };
 
   void enqueue(std::size_t poll, Time when);
   bool start_next(Source& source, Time now);
   Request request_for(const Source& source) const;
   void store(Piece& piece, const Range& asked, const Pdu& answer, Time sampled, Time now) const;
+  void plan_frames(Source& source, DeviceRef device, Time first_poll);
   std::optional<std::size_t> room_to_learn(Source& source, DeviceRef device, Time now);
 
   PollPlan plan_;

@@ -7,7 +7,7 @@ namespace rtugate {
 PollingService::PollingService(std::shared_ptr<const PollingSettings> settings, Hooks hooks, const PollingService* old,
                                const std::map<std::size_t, std::size_t>& moved_to)
     : settings_(std::move(settings)), hooks_(std::move(hooks)), poller_(*settings_, hooks_.now()) {
-  if (old != nullptr) poller_.adopt(old->poller_, moved_to);
+  if (old != nullptr) poller_.adopt(old->poller_, moved_to, hooks_.now());
   const PollPlan& plan = poller_.plan();
   for (std::size_t n = 0; n < settings_->virtual_units.size(); ++n) {
     const VirtualUnit& unit = settings_->virtual_units[n];
@@ -120,6 +120,10 @@ void PollingService::written(DeviceRef device, const Pdu& request) {
   const auto write = parse_write(request);
   poller_.written(device, write ? std::optional{write->range} : std::nullopt, hooks_.now());
   poll();
+}
+
+void PollingService::client_was_answered(DeviceRef device, const Range& range, const Answer& answer) {
+  if (poller_.client_was_answered(device, range, answer, hooks_.now())) hooks_.wake_at(poller_.next_due());
 }
 
 Duration PollingService::client_reads(DeviceRef device, const Range& range) {

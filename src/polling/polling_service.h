@@ -46,6 +46,7 @@ class PollingService {
   /// `device.device` may be `kBroadcast`.
   void written(DeviceRef device, const Pdu& request);
   Duration client_reads(DeviceRef device, const Range& range);
+  void client_was_answered(DeviceRef device, const Range& range, const Answer& answer);
 
  private:
   struct Waiting {

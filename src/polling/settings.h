@@ -58,6 +58,8 @@ struct DevicePoll {
   /// Nothing for whatever clients ask for.
   std::optional<Range> range;
   Duration period{}, max_age{};
+  /// What clients ask for is polled in as few frames as can be.
+  bool merges = false;
 };
 
 /// The lines, and what is served from memory.

@@ -197,8 +197,14 @@ Router::Links Router::broadcast_lines(const Requester& requester, Unit unit) con
 }
 
 void Router::forward(const Request& request, const Links& lines, PollingService::Done done) {
-  pending_[{request.client, request.ticket}] = {lines, lines.size(),   request.device, request.pdu, request.gathered,
-                                                {},    std::move(done)};
+  pending_[{request.client, request.ticket}] = {lines,
+                                                lines.size(),
+                                                request.device,
+                                                request.pdu,
+                                                request.gathered,
+                                                {},
+                                                std::move(done),
+                                                request.keep_for > 0ms && !request.fresh};
   for (const auto& line : lines) take(line->submit(request));
 }
 
@@ -242,6 +248,12 @@ void Router::finish(Pending pending) {
       polling_->written({line, pending.device}, pending.request);
   }
   const Answer& answer = pending.answer;
+  if (pending.is_learnt) {
+    const auto line = std::find(lines_.begin(), lines_.end(), pending.lines.front());
+    if (line != lines_.end())
+      polling_->client_was_answered({static_cast<std::size_t>(line - lines_.begin()), pending.device},
+                                    parse_read(pending.request).value(), answer);
+  }
   if (const auto range = read_observer_ && pending.device != kBroadcast ? parse_read(pending.request) : std::nullopt) {
     const LineSetup& line = pending.lines.front()->setup();
     read_observer_(line, pending.device, *range, answer.pdu, answer.sampled);

@@ -85,6 +85,8 @@ class Router {
     std::vector<Range> gathered;
     Answer answer;
     PollingService::Done done;
+    /// It is a client's read of a device that polls what clients ask for.
+    bool is_learnt = false;
   };
   /// A write to a virtual unit, on its way to one device after another.
   struct WriteThrough {

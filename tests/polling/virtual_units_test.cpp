@@ -1,48 +1,11 @@
-#include "line/line.h"
 #include "polling/load.h"
 #include "server/session.h"
 #include "simulator/f331.h"
 #include "simulator/modbus_device.h"
 #include "support/helpers.h"
+#include "support/prompt_line.h"
 
 namespace rtugate {
-
-// A line's real logic, whose simulated instruments answer 10 ms after each frame starts.
-class PromptLine : public LineLink {
- public:
-  PromptLine(const LineSetup& setup, const Time& now) : line_(setup), now_(now) { line_.port_opened(now, false); }
-  const LineSetup& setup() const override { return line_.setup(); }
-  std::vector<Answer> cancel(ClientId client) override {
-    line_.cancel(client, now_);
-    return line_.take_answers();
-  }
-  LineStatus status() const override { return line_.status(now_); }
-  std::vector<Answer> submit(Request request) override {
-    line_.submit(std::move(request), now_);
-    return line_.take_answers();
-  }
-
-  void unplug() { line_.port_lost("gone", now_); }
-
-  std::vector<Answer> step() {
-    if (!reply_.empty() && now_ >= sent.back().first + 10ms) line_.hear(std::exchange(reply_, {}), now_);
-    if (const auto transmission = line_.advance(now_)) {
-      sent.emplace_back(now_, transmission->frame);
-      line_.sent(now_);
-      for (auto& [address, instrument] : instruments)
-        append(reply_, instrument(transmission->frame, now_).value_or(Bytes{}));
-    }
-    return line_.take_answers();
-  }
-
-  std::map<int, simulator::Responder> instruments;
-  std::vector<std::pair<Time, Bytes>> sent;
-
- private:
-  Line line_;
-  const Time& now_;
-  Bytes reply_;
-};
 
 class InMemory : public testing::Test {
  protected:

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <map>
+
+#include "line/line.h"
+#include "line/link.h"
+#include "simulator/instrument.h"
+
+namespace rtugate {
+
+/// A line's real logic, whose simulated instruments answer 10 ms after each frame starts, plus its
+/// wire time and the reply's if it `takes_wire_time`.
+class PromptLine : public LineLink {
+ public:
+  PromptLine(const LineSetup& setup, const Time& now) : line_(setup), now_(now) { line_.port_opened(now, false); }
+  const LineSetup& setup() const override { return line_.setup(); }
+  std::vector<Answer> cancel(ClientId client) override {
+    line_.cancel(client, now_);
+    return line_.take_answers();
+  }
+  LineStatus status() const override { return line_.status(now_); }
+  std::vector<Answer> submit(Request request) override {
+    line_.submit(std::move(request), now_);
+    return line_.take_answers();
+  }
+
+  void unplug() { line_.port_lost("gone", now_); }
+
+  std::vector<Answer> step() {
+    if (!reply_.empty() && now_ >= sent.back().first + 10ms + wire_time()) line_.hear(std::exchange(reply_, {}), now_);
+    if (const auto transmission = line_.advance(now_)) {
+      sent.emplace_back(now_, transmission->frame);
+      line_.sent(now_);
+      for (auto& [address, instrument] : instruments)
+        append(reply_, instrument(transmission->frame, now_).value_or(Bytes{}));
+    }
+    return line_.take_answers();
+  }
+
+  bool takes_wire_time = false;
+  std::map<int, simulator::Responder> instruments;
+  std::vector<std::pair<Time, Bytes>> sent;
+
+ private:
+  Duration wire_time() const {
+    return takes_wire_time ? setup().serial.wire_time(sent.back().second.size() + reply_.size()) : 0ms;
+  }
+
+  Line line_;
+  const Time& now_;
+  Bytes reply_;
+};
+
+}  // namespace rtugate
