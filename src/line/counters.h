@@ -9,6 +9,7 @@
 #include "base/time.h"
 #include "line/health.h"
 #include "line/overhearing/overheard_status.h"
+#include "line/use_log.h"
 
 namespace rtugate {
 
@@ -101,6 +102,8 @@ struct LineStatus {
   std::vector<DeviceStatus> devices;
   /// Only with `listen_only`.
   std::optional<OverheardStatus> overheard;
+  /// Who has used it lately. May be null.
+  std::shared_ptr<const UsePeriod> use;
 };
 
 }  // namespace rtugate

@@ -114,6 +114,7 @@ void Line::follow_up(Time now) {
 Duration Line::end_turn(const Exchanger::Ending& ending, Time now) {
   const Duration cost = now - ending.began + silence_.exchange_ended(*ending.job, now);
   reporter_.counters().load.add(cost, now);
+  uses_.add(ending.job->request, cost, ending.kind != Exchanger::Ending::Kind::unanswered, now);
   // Only a second reply right after a doubtful one shows that the device keeps up.
   if (ending.kind != Exchanger::Ending::Kind::doubtful) queue_.end_turn(*ending.job);
   return cost;
@@ -207,6 +208,7 @@ LineStatus Line::status(Time now) const {
     overhearer_->describe(status, now);
     return status;
   }
+  status.use = uses_.last();
   status.waiting = queue_.arbiter().size();
   for (std::size_t device = 0; device < setup_.devices.size(); ++device) {
     const Station& station = stations_[stations_.index_of(device)];

@@ -91,6 +91,7 @@ class Line {
   Silence silence_{setup_};
   std::optional<Talker> talker_;
   std::optional<Transactions> transactions_;
+  UseLog uses_;
   bool is_open_ = false;
   std::unique_ptr<Overhearer> overhearer_;
 };

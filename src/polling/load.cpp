@@ -8,19 +8,14 @@
 #include "polling/poll_plan.h"
 
 namespace rtugate {
-namespace {
 
-constexpr double kComfortableShare = 0.8;
-
-Duration time_for(const Exchange& exchange, const Device& device) {
+Duration least_time_for(const Exchange& exchange, const Device& device) {
   const Timing& timing = device.timing;
   const Duration turnaround = (device.protocol == "modbus-tcp" ? 0ms : resolve({}, device.serial).frame_gap) +
                               timing.response_delay + exchange.response_delay;
   return device.serial.wire_time(exchange.frame.size() + exchange.reply_size) + turnaround +
          std::max({timing.frame_gap, timing.pause_after, exchange.pause_after});
 }
-
-}  // namespace
 
 std::vector<PollingLoad> polling_loads(const PollingSettings& settings) {
   std::vector<PollingLoad> loads(settings.lines.size());
@@ -30,7 +25,7 @@ std::vector<PollingLoad> polling_loads(const PollingSettings& settings) {
     if (device.is_overheard) continue;
     const auto driver = make_driver(device);
     for (const Exchange& exchange : driver->gather(poll.ranges).exchanges) {
-      loads[poll.device.line].share += in_seconds(time_for(exchange, device)) / in_seconds(poll.period);
+      loads[poll.device.line].share += in_seconds(least_time_for(exchange, device)) / in_seconds(poll.period);
       frames_to[poll.device] += 1 / in_seconds(poll.period);
     }
   }

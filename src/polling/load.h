@@ -5,6 +5,12 @@
 
 namespace rtugate {
 
+/// Above this share of its time, a line counts as full.
+inline constexpr double kComfortableShare = 0.8;
+
+/// The line time of an exchange whose device answers as soon as it may.
+Duration least_time_for(const Exchange& exchange, const Device& device);
+
 struct PollingLoad {
   /// The share of the line's time that its polls take, if every device answers as soon as it may.
   double share = 0;

@@ -1,0 +1,216 @@
+#include "modbus/rtu.h"
+#include "polling/advice.h"
+#include "routing/router.h"
+#include "simulator/modbus_device.h"
+#include "support/helpers.h"
+#include "support/prompt_line.h"
+
+namespace rtugate {
+
+// One client that reads its ranges one after another, once a second, at 9600 baud.
+class SingleReads : public testing::Test {
+ protected:
+  void start(const std::string& device_keys) {
+    config = std::make_shared<Config>(
+        config_from("lines: [{port: /dev/a, baud: 9600, format: 8E1, response_timeout: 100ms, devices: [{unit: 1, " +
+                    device_keys + "}]}]"));
+    if (!line) line = std::make_shared<PromptLine>(config->lines[0].setup, now);
+    line->takes_wire_time = true;
+    line->instruments[1] =
+        [this, plain = simulator::over_rtu(Address{1}, simulator::serve(simulator::plain_registers(1000)))](
+            ByteView frame, Time at) {
+          const auto range = parse_read(rtu_pdu(frame));
+          if (!range || takes(*range)) return plain(frame, at);
+          return simulator::Reaction{keeps_silent ? Bytes{} : rtu("01 83 02")};
+        };
+    router.deliver_to([this](ClientId, Ticket, Pdu pdu) { answer = std::move(pdu); });
+    router.configure(config, {line});
+  }
+  void reads(int first, int end, int count = 1) {
+    for (int address = first; address < end; address += count) ranges.push_back({Table::holding, address, count});
+  }
+  void step() {
+    if (now >= wake) router.poll();
+    router.take(line->step());
+    now += 1ms;
+  }
+  Pdu ask(const Pdu& request) {
+    answer.clear();
+    router.ask({.client = ClientId{1}, .host = parse_ip("192.0.2.7")}, Ticket{++tickets}, Unit{1}, request, now);
+    while (answer.empty()) step();
+    return answer;
+  }
+  /// Returns how many reads got an exception. A wrong value fails the test.
+  int cycles(int count) {
+    int refused = 0;
+    for (int n = 0; n < count; ++n) {
+      const Time next = now + 1s;
+      for (const Range& range : ranges) {
+        const auto values = parse_read_answer(range, ask(read_request(range)));
+        if (values) {
+          EXPECT_EQ(values->back(), 1000 + range.end() - 1);
+        }
+        refused += values ? 0 : 1;
+      }
+      while (now < next) step();
+    }
+    return refused;
+  }
+  /// The frames of one more second, as `0-59`.
+  Strings frames() {
+    line->sent.clear();
+    cycles(1);
+    Strings all;
+    for (const auto& frame : line->sent) {
+      const Range range = parse_read(rtu_pdu(frame.second)).value();
+      all.push_back(std::to_string(range.first) + "-" + std::to_string(range.end() - 1));
+    }
+    std::sort(all.begin(), all.end());
+    return all;
+  }
+  std::optional<Advice> advice() { return advise(*config, 0, line->status(), now); }
+
+  std::vector<Range> ranges;
+  std::function<bool(const Range&)> takes = [](const Range&) { return true; };
+  bool keeps_silent = false;
+  Time now = Time{} + 1h;
+  Time wake = kNever;
+  Router router{[this] { return now; }, [this](Time time) { wake = time; }};
+  std::shared_ptr<Config> config;
+  std::shared_ptr<PromptLine> line;
+  std::uint64_t tickets = 0;
+  Pdu answer;
+};
+
+constexpr const char* kMerging = "poll: 1s, merge_reads: true";
+
+TEST_F(SingleReads, NeighboursArePolledInOneFrameButNeverAcrossAHole) {
+  reads(0, 60);
+  reads(61, 65, 2);
+  reads(62, 66, 4);
+  start(kMerging);
+  EXPECT_EQ(cycles(5), 0);
+  EXPECT_THAT(frames(), ElementsAre("0-59", "61-65"));
+  ranges.resize(30);
+  cycles(65);
+  EXPECT_THAT(frames(), ElementsAre("0-29"));
+  ranges.clear();
+  cycles(65);
+  EXPECT_THAT(frames(), IsEmpty());
+}
+
+TEST_F(SingleReads, AFrameIsCutOnlyAtTheEdgeOfARequest) {
+  reads(0, 132, 4);
+  start(kMerging);
+  cycles(5);
+  EXPECT_THAT(frames(), ElementsAre("0-123", "124-131"));
+}
+
+TEST_F(SingleReads, TheSizeThatADeviceTakesIsFoundAndRememberedOverAReload) {
+  takes = [](const Range& range) { return range.count <= 32; };
+  reads(0, 60);
+  start(kMerging);
+  EXPECT_EQ(cycles(20), 0);
+  EXPECT_THAT(frames(), ElementsAre("0-31", "32-59"));
+  start(kMerging);
+  cycles(1);
+  EXPECT_THAT(frames(), ElementsAre("0-31", "32-59"));
+}
+
+TEST_F(SingleReads, SoIsThatOfADeviceThatIgnoresLargerFrames) {
+  takes = [](const Range& range) { return range.count <= 20; };
+  keeps_silent = true;
+  reads(0, 60);
+  start(kMerging);
+  EXPECT_EQ(cycles(40), 0);
+  EXPECT_THAT(frames(), ElementsAre("0-19", "20-39", "40-59"));
+}
+
+TEST_F(SingleReads, ADeviceThatWasOffGetsItsWholeFrameAgain) {
+  reads(0, 60);
+  start(kMerging);
+  cycles(5);
+  keeps_silent = true;
+  takes = [](const Range&) { return false; };
+  cycles(4);
+  EXPECT_EQ(cycles(1), 60);
+  takes = [](const Range&) { return true; };
+  cycles(10);
+  EXPECT_THAT(frames(), ElementsAre("0-59"));
+}
+
+TEST_F(SingleReads, NoFrameCrossesABorderInsideTheDevice) {
+  takes = [](const Range& range) { return range.first >= 50 || range.end() <= 50; };
+  reads(0, 60);
+  start(kMerging);
+  EXPECT_EQ(cycles(30), 0);
+  EXPECT_THAT(frames(), ElementsAre("0-49", "50-59"));
+}
+
+TEST_F(SingleReads, ARegisterThatGoesBadFailsAloneAndShrinksNothing) {
+  reads(0, 60);
+  start(kMerging);
+  cycles(5);
+  takes = [](const Range& range) { return !range.contains(30); };
+  cycles(10);
+  EXPECT_EQ(cycles(1), 1);
+  EXPECT_THAT(frames(), ElementsAre("0-29", "30-30", "31-59"));
+  takes = [](const Range&) { return true; };
+  cycles(3);
+  EXPECT_THAT(frames(), ElementsAre("0-59"));
+}
+
+TEST_F(SingleReads, AReadAfterAWriteSeesIt) {
+  reads(0, 60);
+  start(kMerging);
+  cycles(5);
+  EXPECT_EQ(ask(hex("06 0005 0007")), hex("06 0005 0007"));
+  EXPECT_EQ(ask(hex("03 0005 0001")), hex("03 02 0007"));
+}
+
+TEST(MergeReads, ItNeedsABarePeriodAndOrdinaryReads) {
+  for (const std::string keys :
+       {"name: a", "poll: [{address: 0, poll: 1s}]", "poll: 1s, strict: false", "poll: 1s, share_reads: false"})
+    EXPECT_THAT(
+        problems_in("lines: [{port: /dev/a, baud: 9600, devices: [{unit: 1, merge_reads: true, " + keys + "}]}]"),
+        HasSubstr("\"merge_reads\" is"))
+        << keys;
+}
+
+TEST_F(SingleReads, AFullLineNamesTheClientAndASettingThatGivesThePromisedLoad) {
+  reads(0, 60);
+  start("name: meter");
+  cycles(8);
+  const Advice given = advice().value();
+  EXPECT_EQ(given.client, "192.0.2.7");
+  EXPECT_THAT(given.ranges, ElementsAre("unit 1 (meter) holding 0-59"));
+  EXPECT_EQ(given.setting, kMerging);
+  start("name: meter, " + given.setting);
+  cycles(20);
+  const Duration before = line->status().counters.load.total();
+  cycles(10);
+  EXPECT_NEAR(in_seconds(line->status().counters.load.total() - before) / 10, given.expected_load, 0.02);
+  EXPECT_FALSE(advice());
+}
+
+TEST_F(SingleReads, PollsThatFillTheLineAreToldToMergeOrToSlowDown) {
+  reads(0, 60);
+  start("poll: 1s");
+  cycles(15);
+  EXPECT_EQ(advice().value().client, "poll");
+  EXPECT_EQ(advice().value().setting, kMerging);
+  ranges.clear();
+  start("poll: [{address: 0, count: 100, poll: 100ms}]");
+  cycles(15);
+  EXPECT_THAT(advice().value().text, HasSubstr("5 times as long"));
+}
+
+TEST_F(SingleReads, ScatteredReadsAreNotToldToMerge) {
+  for (int n = 0; n < 40; ++n) reads(2 * n, 2 * n + 1);
+  start("name: meter");
+  cycles(12);
+  EXPECT_EQ(advice().value().setting, "poll: 5s");
+  EXPECT_THAT(advice().value().text, HasSubstr("and 36 more"));
+}
+
+}  // namespace rtugate
