@@ -80,6 +80,8 @@ std::string status_text(const Fetched& status) {
                            fmt::format("{:.0f}%", 100 * line.at("load").get<double>())});
     if (!line.at("diagnosis").is_null())
       diagnoses += fmt::format("line {}: {}\n", row[0], shown(line.at("diagnosis").at("text")));
+    if (const Fetched advice = line.value("advice", Fetched{}); !advice.is_null())
+      diagnoses += fmt::format("line {}: {}\n", row[0], shown(advice.at("text")));
     for (const Fetched& warning : line.value("warnings", Fetched::array()))
       diagnoses += fmt::format("line {}: {}\n", row[0], shown(warning.at("text")));
     for (const Fetched& device : line.at("devices")) {

@@ -15,6 +15,7 @@ namespace rtugate {
 namespace {
 
 constexpr std::size_t kMostRangesNamed = 4;
+constexpr std::size_t kMostRangesListed = 16;
 constexpr double kRoomyShare = 0.6;
 
 struct Cure {
@@ -54,6 +55,7 @@ class Adviser {
     advice.text = fmt::format("The line is {:.0f}% full. {} takes {:.0f}%, with {:.3g} frames a second for {}.",
                               100 * load_, client_ == "poll" ? "The gateway's polling" : client_, 100 * advice.share,
                               frames / seconds(), some_of(advice.ranges));
+    advice.ranges.resize(std::min(advice.ranges.size(), kMostRangesListed));
     for (const auto& cure : {without_timeouts(), by_polling(), by_longer_periods(), by_baud_rate()}) {
       if (!cure || cure->load > load_ * kComfortableShare) continue;
       advice.setting = cure->setting;

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "line/diagnosis.h"
+#include "polling/advice.h"
 #include "server/tls/certificate.h"
 #include "status/meaning.h"
 #include "status/number_json.h"
@@ -96,6 +97,16 @@ Json overheard_json(const Snapshot& snapshot, const LineSetup& line, const std::
   return {{"requests", status->requests}, {"kept", status->kept}, {"doubtful", status->doubtful}, {"ranges", ranges}};
 }
 
+Json advice_json(const std::optional<Advice>& advice) {
+  if (!advice) return {};
+  return {{"client", advice->client},
+          {"share", rounded(advice->share)},
+          {"ranges", advice->ranges},
+          {"setting", advice->setting},
+          {"expected_load", rounded(advice->expected_load)},
+          {"text", advice->text}};
+}
+
 Json line_json(const Snapshot& snapshot, std::size_t index) {
   const LineConfig& line = snapshot.config->lines[index];
   const LineStatus& status = snapshot.lines[index];
@@ -111,6 +122,7 @@ Json line_json(const Snapshot& snapshot, std::size_t index) {
           {"diagnosis", diagnosis_json(diagnose(status, snapshot.now))},
           {"warnings", warnings},
           {"load", rounded(counters.load.share(snapshot.now))},
+          {"advice", advice_json(advise(*snapshot.config, index, status, snapshot.now))},
           {"waiting", status.waiting},
           {"frames_sent", counters.frames_sent},
           {"stray_bytes", counters.stray_bytes},

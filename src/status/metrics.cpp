@@ -82,6 +82,13 @@ class MetricsWriter {
     if (first != Date::max()) sample(name, label("file", "client"), in_seconds_since_1970(first));
   }
 
+  void writes(const char* name, const char* help) {
+    head(name, help);
+    for (std::size_t n = 0; snapshot_.writes != nullptr && n < kWriteOutcomes.size(); ++n)
+      sample(name, label("outcome", kWriteOutcomes.at(n)),
+             static_cast<double>(snapshot_.writes->total(static_cast<WriteOutcome>(n))));
+  }
+
   std::string text;
 
  private:
@@ -120,6 +127,7 @@ std::string metrics_text(const Snapshot& snapshot) {
              static_cast<double>(connections.failed_handshakes));
   out.tls_expiries("tls_expiry_timestamp_seconds",
                    "When a TLS file runs out, or the first connected client's certificate.");
+  out.writes("writes_total", "Requests that change state.");
 
   out.per_line("line_up", "1 while the port is open.", [](const LineStatus& line) { return line.port_open; });
   out.per_line("line_waiting_requests", "Requests in the queue.", [](const LineStatus& line) { return line.waiting; });

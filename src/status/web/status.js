@@ -10,7 +10,7 @@ import { byId, duration, element, morph } from "./dom.js";
  *   period_seconds: number | null, age_seconds: number | null}} HeardRange
  * @typedef {{name: string, port: string, settings: string, open: boolean, diagnosis: Diagnosis, load: number,
  *   warnings: {cause: string, text: string}[], waiting: number, stray_bytes: number, devices: Device[],
- *   overheard: {ranges: HeardRange[]} | null}} Line
+ *   advice: {text: string} | null, overheard: {ranges: HeardRange[]} | null}} Line
  * @typedef {{address: string, priority: string, access: string, requests: number, exceptions: number,
  *   idle_seconds: number, tls: {subject: string, role: string | null, expires: string, seconds_left: number} | null}} Client
  * @typedef {{listener: string, file: string, subject: string, expires: string, seconds_left: number}} Certificate
@@ -78,6 +78,7 @@ function lineView(line) {
       element("span", "faint last", meter, ` ${Math.round(line.load * 100)}% load`)),
     element("p", "faint", `${line.port} · ${line.settings} · ${line.waiting} waiting · ${line.stray_bytes} stray bytes`),
     line.diagnosis && element("p", "diagnosis", line.diagnosis.text),
+    line.advice && element("p", "diagnosis", line.advice.text),
     ...line.warnings.map((warning) => element("p", "diagnosis", warning.text)),
     line.devices.length > 0 ? element("div", "devices", ...line.devices.map((device) => deviceView(device, line))) : element("p", "", "No unit has been asked for yet."),
     line.overheard && overheardView(line.overheard.ranges));
