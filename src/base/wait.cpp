@@ -26,8 +26,10 @@ void PreciseSleeper::wait_until(std::span<pollfd> descriptors, Time deadline) {
   const bool sleeps = Clock::now() < alarm;
   rtugate::wait_until(descriptors, alarm);
   const Time now = Clock::now();
-  // These steps balance where one sleep in four still ends late.
-  if (sleeps && now >= alarm) lead_ = std::clamp<Duration>(lead_ + (now > deadline ? 3us : -1us), 0us, kLongestLead);
+  if (now < alarm) return;
+  // These steps balance where two sleeps in five still end late. Fewer would cost much more spinning.
+  if (sleeps) lead_ = std::clamp<Duration>(lead_ + (now > deadline ? 3us : -2us), 0us, kLongestLead);
+  while (Clock::now() < deadline) continue;
 }
 
 void demand_exact_sleeps() { ::prctl(PR_SET_TIMERSLACK, 1UL); }

@@ -16,7 +16,7 @@ void wait_until(std::span<pollfd> descriptors, Time deadline);
 void demand_exact_sleeps();
 
 /// Waking from a sleep takes tens of microseconds, which at 115200 baud is a whole percent of the line. This learns
-/// how long it usually takes, and ends a sleep that much early, so that the caller's loop spins through the rest.
+/// how long it usually takes, and ends a sleep that much early, and spins through the rest on the clock alone.
 class PreciseSleeper {
  public:
   void wait_until(std::span<pollfd> descriptors, Time deadline);

@@ -1,6 +1,7 @@
 #include "line/arbiter.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace rtugate {
 namespace {
@@ -14,6 +15,13 @@ bool must_keep_order(std::size_t station, std::size_t other) {
 bool is_next_for_its_station(const std::vector<JobPtr>& jobs, std::vector<JobPtr>::const_iterator job) {
   return std::none_of(jobs.begin(), job,
                       [&](const JobPtr& earlier) { return must_keep_order(earlier->station, (*job)->station); });
+}
+
+// Two reads with the same key are compared in full anyway.
+std::uint64_t read_key(const Job& job) {
+  std::uint64_t key = job.request.device;
+  for (const std::uint8_t byte : job.request.pdu) key = key * 257 + byte;
+  return key;
 }
 
 }  // namespace
@@ -34,16 +42,24 @@ void Arbiter::add(const JobPtr& job) {
   }
   entry->second->jobs.push_back(job);
   job->turn_takers = {request.client};
+  if (job->shareable) ++reads_[read_key(*job)];
   ++entry->second->host->size;
   ++size_;
 }
 
 void Arbiter::remove(const JobPtr& job) {
-  while (!job->turn_takers.empty()) remove_client(job, job->turn_takers.back());
+  if (job->turn_takers.empty()) return;
+  forget_read(*job);
+  for (const ClientId client : std::exchange(job->turn_takers, {})) take_from_client(job, client);
 }
 
 void Arbiter::remove_client(const JobPtr& job, ClientId client) {
   std::erase(job->turn_takers, client);
+  if (job->turn_takers.empty()) forget_read(*job);
+  take_from_client(job, client);
+}
+
+void Arbiter::take_from_client(const JobPtr& job, ClientId client) {
   const auto waiting = clients_.at(client);
   const Rotation::iterator host = waiting->host;
   const std::size_t removed = std::erase(waiting->jobs, job);
@@ -55,6 +71,11 @@ void Arbiter::remove_client(const JobPtr& job, ClientId client) {
   if (!host->clients.empty()) return;
   hosts_.erase(host->key);
   queue(host->priority()).erase(host);
+}
+
+void Arbiter::forget_read(const Job& job) {
+  const auto count = job.shareable ? reads_.find(read_key(job)) : reads_.end();
+  if (count != reads_.end() && --count->second == 0) reads_.erase(count);
 }
 
 Arbiter::Choice Arbiter::first_ready(Priority priority, Time now, const ReadyAt& ready_at) const {
@@ -107,6 +128,7 @@ void Arbiter::end_turn(const Job& job) {
 }
 
 std::size_t Arbiter::share(const JobPtr& job) {
+  if (reads_.at(read_key(*job)) == 1) return 0;
   std::size_t joined = 0;
   const auto join = [&](ClientJobs& waiting) {
     const auto other = std::find_if(waiting.jobs.begin(), waiting.jobs.end(),
@@ -119,6 +141,7 @@ std::size_t Arbiter::share(const JobPtr& job) {
     job->waiters.push_back(equal.waiters.front());
     job->turn_takers.push_back(waiting.client);
     job->request.keep_for = std::max(job->request.keep_for, equal.request.keep_for);
+    forget_read(equal);
     *other = job;
     ++joined;
   };

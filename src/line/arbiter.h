@@ -69,6 +69,8 @@ class Arbiter {
     Priority priority() const { return std::get<Priority>(key); }
   };
 
+  void take_from_client(const JobPtr& job, ClientId client);
+  void forget_read(const Job& job);
   static HostKey host_of(const Request& request);
   Rotation& queue(Priority priority) { return queues_.at(static_cast<std::size_t>(priority)); }
   Choice first_ready(Priority priority, Time now, const ReadyAt& ready_at) const;
@@ -76,6 +78,8 @@ class Arbiter {
   std::array<Rotation, 2> queues_;
   std::map<HostKey, Rotation::iterator> hosts_;
   std::unordered_map<ClientId, std::list<ClientJobs>::iterator> clients_;
+  /// How many jobs there are of each read that can be shared, so that one without an equal needs no search.
+  std::unordered_map<std::uint64_t, int> reads_;
   /// Whose turn began last.
   ClientId chosen_{};
   std::size_t size_ = 0;

@@ -63,9 +63,27 @@ void Exchanger::sent(Time last_bit) {
 }
 
 void Exchanger::hear(ByteView bytes, Time now) {
-  bursts_.heard(bytes.size());
+  // What has gathered while nobody looked is no burst of the port's.
+  const bool has_gathered = unwatched_until() != kLongAgo;
+  if (!has_gathered) bursts_.heard(bytes.size());
   receiver_.hear(bytes, longest_pause(), now);
   sort_heard();
+  if (!has_gathered) skip_to_end_of_reply(bytes.size(), now);
+}
+
+// The last burst is watched for again, so that the gap after it is timed as exactly as ever.
+void Exchanger::skip_to_end_of_reply(std::size_t burst, Time now) {
+  // A serial server may send a reply in pieces all at once.
+  if (is_remote_ || !flight_ || !receiver_.is_reply_under_way()) return;
+  const Exchange& exchange = flight_->job->exchange();
+  const ByteView so_far = receiver_.unsorted();
+  // Sleeping costs a wake-up too.
+  const bool saves_wakeups = exchange.reply_size > so_far.size() + 2 * burst;
+  if (!saves_wakeups || exchange.reply_start.empty() || !begins_with(so_far, exchange.reply_start) ||
+      exchange.changes_state)
+    return;
+  const std::size_t surely_unsent = exchange.reply_size - so_far.size() - burst;
+  flight_->unwatched_until = now + serial_.wire_time(surely_unsent) - bursts_.delay(serial_);
 }
 
 void Exchanger::hear_frame(ByteView frame, bool is_current, Time now) {
@@ -88,6 +106,8 @@ void Exchanger::advance(Time now) {
 }
 
 Time Exchanger::next_wake(Time now) const {
+  // No silence is judged meanwhile, since the bytes that end it would not be seen.
+  if (now < unwatched_until()) return unwatched_until();
   const Time tick = receiver_.next_tick();
   if (!flight_) return tick;
   if (flight_->job->exchange().expect == Exchange::Expect::nothing && !echo().is_due())

@@ -43,7 +43,8 @@ class Exchanger {
   using Listener = std::function<void(const Heard&, const Job*)>;
 
   Exchanger(const LineSetup& setup, LateReplies& late, Listener listener)
-      : late_(late),
+      : is_remote_(setup.is_remote),
+        late_(late),
         receiver_(late, setup.echo, setup.timing.byte_timeout),
         listener_(std::move(listener)),
         serial_(setup.devices.empty() ? setup.serial : setup.devices[0].serial) {}
@@ -56,6 +57,8 @@ class Exchanger {
   void begin(JobPtr job, Time now);
   void sent(Time last_bit);
   void hear(ByteView bytes, Time now);
+  /// Until then the port need not be watched: a reply of known length has begun, and cannot end sooner.
+  Time unwatched_until() const { return flight_ ? flight_->unwatched_until : kLongAgo; }
   /// A whole frame, from a transport that says whether it answers the latest request.
   void hear_frame(ByteView frame, bool is_current, Time now);
   void advance(Time now);
@@ -87,8 +90,10 @@ class Exchanger {
     /// The first bytes that formed no frame, and when a frame came that did not fit.
     Bytes strays;
     Time misfit = kLongAgo;
+    Time unwatched_until = kLongAgo;
   };
 
+  void skip_to_end_of_reply(std::size_t burst, Time now);
   void sort_heard();
   void weigh(const Heard& heard);
   void end_with_reply(const Heard& reply);
@@ -96,6 +101,7 @@ class Exchanger {
   Backlog& leave_outstanding();
   Ending& end(Ending::Kind kind);
 
+  bool is_remote_;
   LateReplies& late_;
   Receiver receiver_;
   Listener listener_;

@@ -56,6 +56,9 @@ class Line {
   /// When `advance` has something to do, if no bytes and no requests come first.
   Time next_wake(Time now) const;
 
+  /// Whether bytes should be heard as they come. If not, it is enough to hear them before the next `advance`.
+  bool awaits_bytes(Time now) const { return now >= exchanger_.unwatched_until(); }
+
   /// Finishes the exchange on the wire, and answers everything else now.
   void stop(Time now);
   bool is_exchanging() const { return exchanger_.job() != nullptr; }

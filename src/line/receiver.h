@@ -53,6 +53,7 @@ class Receiver {
   void hear(ByteView bytes, Duration pause, Time now);
   /// Bytes that are known to be one frame, and no echo. Unless `is_current`, they answer an earlier frame.
   void hear_frame(ByteView frame, bool is_current, Time now);
+  ByteView unsorted() const { return buffer_; }
   std::size_t unsorted_bytes() const { return buffer_.size(); }
   void tick(Time now);
   Time next_tick() const { return buffer_.empty() ? kNever : last_byte_ + byte_timeout_ + pause_; }

@@ -86,6 +86,17 @@ void PollingService::ask(Unit unit, ClientId client, Pdu request, Settled settle
   poll();
 }
 
+std::optional<Pdu> PollingService::read_at_once(Unit unit, ByteView request) const {
+  const auto found = units_.find(unit);
+  const auto range = parse_read(request);
+  if (found == units_.end() || !range || overheard_pieces_.contains(unit)) return std::nullopt;
+  for (const std::size_t index : found->second.pieces_behind(request)) {
+    const Piece& piece = poller_.plan().pieces[index];
+    if (piece.predates(poller_.written_at(piece.device))) return std::nullopt;
+  }
+  return found->second.read(*range, hooks_.now());
+}
+
 // Every piece is checked each time: one that had no value may since have got one from a poll that began before the
 // write.
 bool PollingService::is_ready(const Waiting& waiting) {

@@ -39,6 +39,8 @@ class PollingService {
   using Settled = std::function<void(Outcome)>;
   /// `settled` is called at once, unless a write has put the values out of date and they are being read again.
   void ask(Unit unit, ClientId client, Pdu request, Settled settled);
+  /// The short way for a sound read, while no write has left anything out of date. Otherwise nothing.
+  std::optional<Pdu> read_at_once(Unit unit, ByteView request) const;
   void cancel(ClientId client) { waiting_.erase(client); }
   /// Asks a successor everything that is still waiting here.
   void hand_questions_to(PollingService& successor);

@@ -105,7 +105,7 @@ void Router::ask(const Requester& requester, Ticket ticket, Unit unit, Pdu pdu, 
     request.keep_for = polling_->client_reads(*target, *range);
   const bool for_scan =
       requester.scans && target && !settings_->device(*target).is_talker() && !settings_->device(*target).is_overheard;
-  forward(request, lines, [this, for_scan, is_broadcast = !target](Answer answer) {
+  forward(std::move(request), lines, [this, for_scan, is_broadcast = !target](Answer answer) {
     const WriteOutcome outcome = outcome_of(answer, is_broadcast);
     deliver(answer.client, answer.ticket, for_scan ? as_told_to_scan(answer) : std::move(answer.pdu), outcome);
   });
@@ -142,6 +142,8 @@ void Router::ask_memory(const Access& access, Unit unit, Request request) {
     return deliver(request.client, request.ticket,
                    answer_diagnostics(request.pdu, *settings_, status_of, now - started_, now, master_reports_));
   }
+  if (auto answer = polling_->read_at_once(unit, request.pdu))
+    return deliver(request.client, request.ticket, std::move(*answer));
   const ClientId client = request.client;
   Pdu pdu = request.pdu;
   auto rules = changes_state(pdu) ? access.writes : std::nullopt;
@@ -196,7 +198,7 @@ Router::Links Router::broadcast_lines(const Requester& requester, Unit unit) con
   return lines;
 }
 
-void Router::forward(const Request& request, const Links& lines, PollingService::Done done) {
+void Router::forward(Request request, const Links& lines, PollingService::Done done) {
   pending_[{request.client, request.ticket}] = {lines,
                                                 lines.size(),
                                                 request.device,
@@ -205,7 +207,8 @@ void Router::forward(const Request& request, const Links& lines, PollingService:
                                                 {},
                                                 std::move(done),
                                                 request.keep_for > 0ms && !request.fresh};
-  for (const auto& line : lines) take(line->submit(request));
+  for (std::size_t n = 0; n + 1 < lines.size(); ++n) take(lines[n]->submit(request));
+  take(lines.back()->submit(std::move(request)));
 }
 
 void Router::cancel(ClientId client) {

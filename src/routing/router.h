@@ -103,7 +103,7 @@ class Router {
   void write_to_memory(const Request& request, const std::vector<DeviceWrite>& steps,
                        const std::optional<WriteRules>& rules);
   void write_through(const std::shared_ptr<const WriteThrough>& write, std::size_t step);
-  void forward(const Request& request, const Links& lines, PollingService::Done done);
+  void forward(Request request, const Links& lines, PollingService::Done done);
   void finish(Pending pending);
   void replace_polling(const Links& old_lines);
 

@@ -132,6 +132,7 @@ bool LineRunner::turn() {
   const bool tries_again = !transport_->is_open() && may_open && !stopping_ && !is_resting_;
   Time wake = std::min({line_.next_wake(now), idle_at, tries_again ? transport_->next_attempt() : kNever});
   const bool is_in_gap = transport_->is_open() && !line_.is_exchanging();
+  const bool awaits_bytes = line_.awaits_bytes(now);
   bool done = false;
   if (stopping_ && !line_.is_exchanging()) {
     wake = std::min(wake, line_.settled_at());
@@ -144,6 +145,7 @@ bool LineRunner::turn() {
   const Transport::Watched own =
       transport_->is_open() || tries_again ? transport_->watched() : Transport::Watched{{{-1, 0, 0}, {-1, 0, 0}}};
   std::array<pollfd, 3> watched{{{wakeup_.descriptor(), POLLIN, 0}, own[0], own[1]}};
+  if (!awaits_bytes) watched[1].fd = -1;
   if (is_in_gap) {
     before_sending_.wait_until(watched, wake);
   } else {

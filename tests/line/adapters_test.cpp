@@ -86,4 +86,25 @@ TEST(Adapters, TheModelsHandOverWhenTheirBufferFillsOrTheirTimeRunsOut) {
   EXPECT_EQ(handovers(simulator::kAdapterModels[5]), "32 at 32.5ms, 8 at 43.5ms");
 }
 
+TEST(Adapters, ALongReplyTakesFewWakeupsAndTheGapAfterItIsNoLonger) {
+  for (const simulator::AdapterModel& model : simulator::kAdapterModels) {
+    FakeLine line{"baud: 19200"};
+    line.use_adapter(model, true);
+    std::vector<Duration> gaps;
+    line.attach([&](const FakeLine::Frame& frame) {
+      gaps.push_back(frame.gap);
+      return plain_reply(frame);
+    });
+    line.ask(Unit{1}, "03 0000 0001").answer();
+    const int before = line.wakeups();
+    line.ask(Unit{1}, "03 0000 007D");
+    EXPECT_EQ(line.ask(Unit{1}, "03 0001 007D").answer().size(), 252) << model.name;
+    EXPECT_LE(line.wakeups() - before, 2 * 10) << model.name;
+    const SerialSettings serial{19200};
+    EXPECT_LE(gaps.at(2), resolve({}, serial).frame_gap + serial.wire_time(4) + model.transfer +
+                              (std::string_view{model.name}.starts_with("ftdi") ? 16ms : 0ms))
+        << model.name;
+  }
+}
+
 }  // namespace rtugate

@@ -95,9 +95,11 @@ DeviceStatus FakeLine::device(Unit unit) const {
 
 void FakeLine::run_until(Time limit, const std::function<bool()>& done) {
   while (!done()) {
-    while (!arrivals_.empty() && arrivals_.begin()->first <= now_)
-      line_.hear(arrivals_.extract(arrivals_.begin()).mapped(), now_);
-    while (adapter_ && adapter_->next_handover() <= now_) line_.hear(adapter_->hand_over(), now_);
+    Bytes gathered;
+    const auto hear = [&](const Bytes& bytes) { was_watching_ ? line_.hear(bytes, now_) : append(gathered, bytes); };
+    while (!arrivals_.empty() && arrivals_.begin()->first <= now_) hear(arrivals_.extract(arrivals_.begin()).mapped());
+    while (adapter_ && adapter_->next_handover() <= now_) hear(adapter_->hand_over());
+    if (!gathered.empty()) line_.hear(gathered, now_);
     if (auto transmission = line_.advance(now_)) {
       last_ = {transmission->frame, now_, now_ - wire_free_, transmission->serial};
       wire_free_ = now_ + last_.serial.wire_time(last_.bytes.size());
@@ -110,8 +112,11 @@ void FakeLine::run_until(Time limit, const std::function<bool()>& done) {
     if (done() || now_ >= limit) return;
     const Time wake = line_.next_wake(now_);
     if (wake <= now_) throw std::logic_error("the line would spin");
-    now_ = std::min({wake, limit, arrivals_.empty() ? kNever : arrivals_.begin()->first,
-                     adapter_ ? adapter_->next_handover() : kNever});
+    was_watching_ = line_.awaits_bytes(now_);
+    const Time arrival =
+        std::min(arrivals_.empty() ? kNever : arrivals_.begin()->first, adapter_ ? adapter_->next_handover() : kNever);
+    now_ = std::min({wake, limit, was_watching_ ? arrival : kNever});
+    ++wakeups_;
   }
 }
 

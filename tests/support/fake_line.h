@@ -86,6 +86,8 @@ class FakeLine {
   }
   void run_until(Time limit, const std::function<bool()>& done);
   Time now() const { return now_; }
+  /// How often the clock has jumped.
+  int wakeups() const { return wakeups_; }
   Line& logic() { return line_; }
   DeviceStatus device(Unit unit) const;
   const std::string& log() const { return log_; }
@@ -103,6 +105,8 @@ class FakeLine {
   std::multimap<Time, Bytes> arrivals_;
   std::optional<simulator::Adapter<std::uint8_t>> adapter_;
   bool knows_adapter_ = false;
+  bool was_watching_ = true;
+  int wakeups_ = 0;
   std::map<Ticket, Pdu> answers_;
   std::uint64_t tickets_ = 0;
   std::string log_;
