@@ -16,8 +16,9 @@ int run_measures(Strings arguments) {
   }
   std::vector<Measure> measures;
   Strings names;
-  for (const auto& group : {line_measures(), trouble_measures(), scale_measures(), memory_measures(), master_measures(),
-                            overhearing_measures(), host_measures(), tls_measures()}) {
+  for (const auto& group :
+       {line_measures(), trouble_measures(), scale_measures(), memory_measures(), processor_measures(),
+        master_measures(), overhearing_measures(), host_measures(), tls_measures()}) {
     for (const Measure& measure : group) {
       names.push_back(measure.name);
       if (arguments.empty() ? !measure.is_long : std::count(arguments.begin(), arguments.end(), measure.name) > 0)
@@ -29,7 +30,7 @@ int run_measures(Strings arguments) {
     return 2;
   }
   for (const Measure& measure : measures) {
-    fmt::print("{:14} rtugate  {}\n", measure.name, measure.take(""));
+    fmt::print("{:14} rtugate  {}\n", measure.name, measure.take(measure.suits_mbusd ? "" : mbusd));
     if (!mbusd.empty() && measure.suits_mbusd) fmt::print("{:14} mbusd    {}\n", "", measure.take(mbusd));
     std::fflush(stdout);
   }

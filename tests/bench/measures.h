@@ -10,7 +10,8 @@ namespace rtugate::bench {
 
 struct Measure {
   std::string name;
-  /// `mbusd` is the path of that program, to measure it in rtugate's place, or empty.
+  /// `mbusd` is the path of that program, or empty. With `suits_mbusd` it is measured in rtugate's place, and otherwise
+  /// perhaps beside it.
   std::string (*take)(const std::string& mbusd);
   bool suits_mbusd = false;
   /// It is run only when named.
@@ -22,6 +23,7 @@ std::vector<Measure> trouble_measures();
 std::vector<Measure> host_measures();
 std::vector<Measure> scale_measures();
 std::vector<Measure> memory_measures();
+std::vector<Measure> processor_measures();
 std::vector<Measure> master_measures();
 std::vector<Measure> overhearing_measures();
 std::vector<Measure> tls_measures();
@@ -29,6 +31,9 @@ std::vector<Measure> tls_measures();
 /// The share of the wire's limit that ten-register reads reached: their wire time with both silent intervals,
 /// over that plus the median of the extra silence before a request.
 double line_use(const std::vector<simulator::SeenFrame>& frames, int baud);
+
+/// For those eight lines. Each asks for other registers, so that no reads are shared.
+std::vector<Poller> crowd_of(int clients);
 
 /// Eight lines at 115200 baud, named 0 to 7, with four devices each: units 1 to 32. Returns their configuration.
 std::string plug_eight_lines(Cabinet& cabinet);

@@ -8,14 +8,6 @@
 namespace rtugate::bench {
 namespace {
 
-// Each asks for other registers, so that no reads are shared.
-std::vector<Poller> crowd_of(int clients) {
-  std::vector<Poller> pollers;
-  pollers.reserve(static_cast<std::size_t>(clients));
-  for (int n = 0; n < clients; ++n) pollers.push_back({{{n % 32 + 1, {Table::holding, n / 32, 10}}}});
-  return pollers;
-}
-
 template <int kClients>
 std::string eight_lines(const std::string& /*mbusd*/) {
   constexpr Duration kTime = 15s;
@@ -110,6 +102,13 @@ std::string soak(const std::string& /*mbusd*/) {
 }
 
 }  // namespace
+
+std::vector<Poller> crowd_of(int clients) {
+  std::vector<Poller> pollers;
+  pollers.reserve(static_cast<std::size_t>(clients));
+  for (int n = 0; n < clients; ++n) pollers.push_back({{{n % 32 + 1, {Table::holding, n / 32, 10}}}});
+  return pollers;
+}
 
 std::string plug_eight_lines(Cabinet& cabinet) {
   std::string yaml = "lines:\n";
