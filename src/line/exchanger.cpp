@@ -83,7 +83,8 @@ void Exchanger::skip_to_end_of_reply(std::size_t burst, Time now) {
       exchange.changes_state)
     return;
   const std::size_t surely_unsent = exchange.reply_size - so_far.size() - burst;
-  flight_->unwatched_until = now + serial_.wire_time(surely_unsent) - bursts_.delay(serial_);
+  const Duration sleep = serial_.wire_time(surely_unsent) - bursts_.delay(serial_);
+  if (sleep > 0ms) flight_->unwatched_until = now + sleep;
 }
 
 void Exchanger::hear_frame(ByteView frame, bool is_current, Time now) {

@@ -158,8 +158,12 @@ void Clients::refuse(const Endpoint& peer, const std::string& cause) {
 
 bool Clients::make_room() {
   if (std::ssize(connections_) < settings_->max_clients) return true;
-  const auto rank = [](Connection& connection) {
-    return std::pair{connection.session().requests() > 0, connection.last_active()};
+  // A host that opens one connection after another pushes out its own.
+  std::map<decltype(IpAddress::bytes), int> of_host;
+  for (const auto& entry : connections_) ++of_host[entry.second->peer().address.bytes];
+  const auto rank = [&](Connection& connection) {
+    return std::tuple{connection.session().requests() > 0, -of_host.at(connection.peer().address.bytes),
+                      connection.last_active()};
   };
   Connection* victim = nullptr;
   for (const auto& [client, connection] : connections_) {

@@ -19,6 +19,7 @@ class OneLine {
 
   std::vector<simulator::SeenFrame> poll(std::vector<Poller>& pollers, Duration time, const IsDone& is_done = {});
   const Cabinet& cabinet() const { return cabinet_; }
+  pid_t pid() { return other_ ? other_->pid() : cabinet_.program().pid(); }
 
  private:
   void start_mbusd(const std::string& mbusd, const SerialSettings& serial, Duration timeout, int retries);

@@ -48,8 +48,12 @@ std::vector<Answer> Wire::step() {
     const Bytes bytes = medium_.deliver();
     if (!is_plugged_ || bytes.empty()) continue;
     busy_until_ = std::max(busy_until_, now_);
-    line_.hear(bytes, now_);
+    append(unheard_, bytes);
+    if (line_.awaits_bytes(now_)) line_.hear(std::exchange(unheard_, {}), now_);
   }
+  if (!is_plugged_) unheard_.clear();
+  if (!line_.awaits_bytes(now_) && line_.next_wake(now_) > now_) return line_.take_answers();
+  if (!unheard_.empty()) line_.hear(std::exchange(unheard_, {}), now_);
   for (; !segments_.empty() && segments_.front().first <= now_; segments_.pop_front())
     line_.hear(segments_.front().second, now_);
   if (const auto transmission = line_.advance(now_)) send(*transmission);

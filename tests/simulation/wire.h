@@ -65,6 +65,8 @@ class Wire : public LineLink {
   std::map<int, Time> last_frame_ends_;
   /// The latest frames that a device sent whole.
   std::deque<Bytes> genuine_;
+  /// What has come while the line did not watch its port.
+  Bytes unheard_;
   Time busy_until_ = kLongAgo;
   Duration pause_due_{};
   Time next_disturbance_;
