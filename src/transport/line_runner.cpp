@@ -49,29 +49,31 @@ void LineRunner::take_over_from(const LineRunner& predecessor) {
 }
 
 std::vector<Answer> LineRunner::submit(Request request) {
-  const std::scoped_lock lock{mutex_};
+  std::unique_lock lock{mutex_};
   const Time now = Clock::now();
   line_.submit(std::move(request), now);
-  wake_if_needed(now);
-  return line_.take_answers();
+  return take_answers_and_wake(lock, now);
 }
 
 std::vector<Answer> LineRunner::cancel(ClientId client) {
-  const std::scoped_lock lock{mutex_};
+  std::unique_lock lock{mutex_};
   const Time now = Clock::now();
   line_.cancel(client, now);
-  wake_if_needed(now);
-  return line_.take_answers();
+  return take_answers_and_wake(lock, now);
 }
 
-// On a busy line the thread will wake soon enough by itself, and waking it costs more than the request did.
-void LineRunner::wake_if_needed(Time now) {
+// On a busy line the thread will wake soon enough by itself, and waking it costs more than the request did. Woken under
+// the lock, it would only go to sleep again on that.
+std::vector<Answer> LineRunner::take_answers_and_wake(std::unique_lock<std::mutex>& lock, Time now) {
   if (line_.has_work()) last_work_ = now;
   const bool must_reopen = is_resting_ && line_.has_work();
   if (must_reopen) is_resting_ = false;
-  if (!must_reopen && (sleeps_until_ == kLongAgo || line_.next_wake(now) >= sleeps_until_)) return;
-  sleeps_until_ = kLongAgo;
-  wakeup_.signal();
+  const bool must_wake = must_reopen || (sleeps_until_ != kLongAgo && line_.next_wake(now) < sleeps_until_);
+  if (must_wake) sleeps_until_ = kLongAgo;
+  std::vector<Answer> answers = line_.take_answers();
+  lock.unlock();
+  if (must_wake) wakeup_.signal();
+  return answers;
 }
 
 LineStatus LineRunner::status() const {

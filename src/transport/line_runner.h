@@ -57,7 +57,7 @@ class LineRunner : public LineLink {
   Time close_if_idle(Time now);
   void lose_port(const Failure& failure);
   void hand_over(std::unique_lock<std::mutex>& lock);
-  void wake_if_needed(Time now);
+  std::vector<Answer> take_answers_and_wake(std::unique_lock<std::mutex>& lock, Time now);
 
   const PortSetup port_setup_;
   const Hooks hooks_;
