@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <sys/epoll.h>
 #include <sys/wait.h>
+#include <termios.h>
 
 #include <algorithm>
 #include <array>
@@ -22,7 +23,14 @@ class Relay {
   Relay(int port, const Strings& ports)
       : listening_(std::move(*listen_on({*parse_ip("127.0.0.1"), static_cast<std::uint16_t>(port)}, false))) {
     watch(listening_.get());
-    for (const std::string& path : ports) watch(wires_.emplace_back(Wire{::open(path.c_str(), O_RDWR | O_NOCTTY)}).tty);
+    for (const std::string& path : ports) {
+      const int tty = wires_.emplace_back(Wire{::open(path.c_str(), O_RDWR | O_NOCTTY)}).tty;
+      termios settings{};
+      ::tcgetattr(tty, &settings);
+      ::cfsetspeed(&settings, B115200);
+      ::tcsetattr(tty, TCSANOW, &settings);
+      watch(tty);
+    }
   }
 
   [[noreturn]] void run() {
@@ -73,7 +81,11 @@ class Relay {
     const auto wire =
         std::find_if(wires_.begin(), wires_.end(), [&](const Wire& each) { return each.tty == descriptor; });
     if (wire != wires_.end()) return take_reply(*wire, bytes);
-    if (bytes.size() == kRequestSize) {
+    if (bytes.size() == kRequestSize && wires_.empty()) {
+      bytes.resize(4);
+      append(bytes, from_memory_);
+      ::send(descriptor, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+    } else if (bytes.size() == kRequestSize) {
       wires_.at((bytes[6] - 1U) / 4).requests.emplace_back(descriptor, bytes);
     } else {
       ::epoll_ctl(epoll_, EPOLL_CTL_DEL, descriptor, nullptr);
@@ -95,6 +107,7 @@ class Relay {
 
   int epoll_ = ::epoll_create1(0);
   Descriptor listening_;
+  Bytes from_memory_ = from_hex("001721031480E880E980EA80EB80EC80ED80EE80EF80F080F1").value();
   std::vector<Wire> wires_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <thread>
 
+#include "bench/bare_relay.h"
 #include "bench/libmodbus_server.h"
 #include "bench/measures.h"
 
@@ -54,6 +55,7 @@ std::string memory_latency(const std::string& /*mbusd*/) {
 
 std::string memory_throughput(const std::string& /*mbusd*/) {
   const LibmodbusServer other;
+  const BareRelay bare{{}};
   Cabinet cabinet;
   cabinet.start(busy_virtual_unit(cabinet));
   std::this_thread::sleep_for(300ms);
@@ -61,12 +63,15 @@ std::string memory_throughput(const std::string& /*mbusd*/) {
   for (const int clients : {1, 8}) {
     std::vector<double> ours;
     std::vector<double> theirs;
+    std::vector<double> most;
     for (int round = 0; round < 5; ++round) {
       ours.push_back(answers_a_second(cabinet.port(), clients));
       theirs.push_back(answers_a_second(other.port(), clients));
+      most.push_back(answers_a_second(bare.port(), clients));
     }
-    results.push_back(fmt::format("clients: {}, {:.0f} reads a second against libmodbus's {:.0f}", clients,
-                                  percentile(ours, 0.5), percentile(theirs, 0.5)));
+    results.push_back(
+        fmt::format("clients: {}, {:.0f} reads a second against libmodbus's {:.0f} and a bare relay's {:.0f}", clients,
+                    percentile(ours, 0.5), percentile(theirs, 0.5), percentile(most, 0.5)));
   }
   return joined(results, "; ");
 }
