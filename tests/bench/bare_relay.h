@@ -7,7 +7,7 @@ namespace rtugate::bench {
 
 /// The least that any gateway must do, in a process of its own, to show what the system calls alone cost. It has one
 /// thread, checks nothing, has no timeout, and knows only reads of ten registers at 115200 baud. Each port has four
-/// units.
+/// units. Without ports it answers at once, as unit 33.
 class BareRelay {
  public:
   explicit BareRelay(const Strings& ports);

@@ -90,9 +90,9 @@ TEST(Adapters, ALongReplyTakesFewWakeupsAndTheGapAfterItIsNoLonger) {
   for (const simulator::AdapterModel& model : simulator::kAdapterModels) {
     FakeLine line{"baud: 19200"};
     line.use_adapter(model, true);
-    std::vector<Duration> gaps;
+    std::vector<Time> starts;
     line.attach([&](const FakeLine::Frame& frame) {
-      gaps.push_back(frame.gap);
+      starts.push_back(frame.at);
       return plain_reply(frame);
     });
     line.ask(Unit{1}, "03 0000 0001").answer();
@@ -101,9 +101,12 @@ TEST(Adapters, ALongReplyTakesFewWakeupsAndTheGapAfterItIsNoLonger) {
     EXPECT_EQ(line.ask(Unit{1}, "03 0001 007D").answer().size(), 252) << model.name;
     EXPECT_LE(line.wakeups() - before, 2 * 10) << model.name;
     const SerialSettings serial{19200};
-    EXPECT_LE(gaps.at(2), resolve({}, serial).frame_gap + serial.wire_time(4) + model.transfer +
-                              (std::string_view{model.name}.starts_with("ftdi") ? 16ms : 0ms))
-        << model.name;
+    simulator::Adapter<std::uint8_t> alone{model};
+    const Time reply_begins = starts.at(1) + serial.wire_time(8) + FakeLine::Reply{}.after;
+    for (std::size_t n = 1; n <= 255; ++n) alone.receive(0, reply_begins + serial.wire_time(n), serial);
+    Time last_burst;
+    for (; alone.next_handover() != kNever; alone.hand_over()) last_burst = alone.next_handover();
+    EXPECT_LE(starts.at(2) - last_burst, resolve({}, serial).frame_gap + 10us) << model.name;
   }
 }
 

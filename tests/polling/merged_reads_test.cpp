@@ -58,10 +58,11 @@ class SingleReads : public testing::Test {
   }
   /// The frames of one more second, as `0-59`.
   Strings frames() {
-    line->sent.clear();
+    const Time start = now;
     cycles(1);
     Strings all;
     for (const auto& frame : line->sent) {
+      if (frame.first < start) continue;
       const Range range = parse_read(rtu_pdu(frame.second)).value();
       all.push_back(std::to_string(range.first) + "-" + std::to_string(range.end() - 1));
     }
