@@ -24,6 +24,18 @@ logged() { journalctl -u rtugate -p "$1..$1" -o cat | grep -q "$2"; }
 status_has() { systemctl show -P StatusText rtugate | grep -q "$1"; }
 qemu() { echo "$*" >/dev/ttyS2; }
 plug() { qemu device_add usb-serial,id=adapter,chardev=ftdi,always-plugged=on; }
+# One certificate stands for the authority, the gateway and the client.
+certify() {
+  openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj "/CN=guest$SECONDS" \
+    -keyout /etc/rtugate/tls/own.key -out /etc/rtugate/tls/own.pem 2>/dev/null
+  chmod 640 /etc/rtugate/tls/own.*
+}
+reads_over_tls() {
+  local own=/etc/rtugate/tls/own
+  { printf '\0\1\0\0\0\6\1\3\0\1\0\1' && sleep 3; } |
+    openssl s_client -quiet -no_ign_eof -verify_return_error -connect 127.0.0.1:802 -cert $own.pem -key $own.key -CAfile $own.pem |
+    od -An -tx1 | grep -q '03 02 03 e9'
+}
 configure() {
   cat >/etc/rtugate/rtugate.yaml <<END
 lines:
@@ -53,6 +65,16 @@ sleep 35
 expect "the watchdog is fed meanwhile" is MainPID "$pid"
 plug
 expect "it answers again when replugged" reads 1 1001
+
+systemd-tmpfiles --create --prefix=/etc/rtugate
+certify
+echo "server: {listen: [502, {address: 802, tls: {certificate: tls/own.pem, key: tls/own.key, ca: tls/own.pem}}]}" >>/etc/rtugate/rtugate.yaml
+expect "a reload reads the key of a new TLS listener" systemctl reload rtugate
+expect "it answers over TLS on port 802" reads_over_tls
+expect "another user cannot read the key" fails setpriv --reuid=nobody --regid=nogroup --clear-groups cat /etc/rtugate/tls/own.key
+certify
+expect "a reload takes a new certificate" systemctl reload rtugate
+expect "it answers with that" reads_over_tls
 
 echo "lines: nonsense" >/etc/rtugate/rtugate.yaml
 expect "reloading a bad file fails" fails systemctl reload rtugate

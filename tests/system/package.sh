@@ -6,6 +6,21 @@ export DEBIAN_FRONTEND=noninteractive
 trap 'echo "package test failed at line $LINENO: $BASH_COMMAND" >&2' ERR
 config=/etc/rtugate/rtugate.yaml
 
+if [ -e earlier.deb ]; then
+  apt-get install -y -qq --no-install-recommends ./earlier.deb systemd >/dev/null
+  cp earlier/*.yaml /etc/rtugate
+  rtugate map --format csv >map.before
+  apt-get install -y -qq --no-install-recommends -o Dpkg::Options::=--force-confdef ./old.deb </dev/null >/dev/null
+  cmp earlier/rtugate.yaml "$config"
+  rtugate check >/dev/null
+  rtugate map --format csv >map.after
+  [ -z "$(comm -23 <(cut -d, -f1-7 map.before | sort) <(cut -d, -f1-7 map.after | sort))" ]
+  [ "$(stat -c '%U:%G %a' /etc/rtugate/tls)" = "root:rtugate 2750" ]
+  echo "$(dpkg-deb -f earlier.deb Version) upgrades to $(rtugate --version), and keeps its configuration and its registers."
+  apt-get purge -y -qq rtugate >/dev/null
+  rm -r /etc/rtugate
+fi
+
 apt-get install -y -qq --no-install-recommends ./old.deb systemd >/dev/null
 id -nG rtugate | grep -w dialout | grep -qw gpio
 [ -L /etc/systemd/system/multi-user.target.wants/rtugate.service ]
