@@ -143,6 +143,10 @@ TEST(Language, WhatCannotWorkIsRefused) {
       findings(
           R"({commands: {set: {send: "{a:dec},{b:dec};", reply: OK}}, points: {name: a, address: 0, write: set}})"),
       HasSubstr("also sends field \"b\""));
+  EXPECT_THAT(
+      findings(
+          R"({commands: {get: {send: "CH2;", then: {send: "RD;", reply: "={v:dec};"}}}, points: {name: v, address: 0, read: get}})"),
+      HasSubstr("if it were lost"));
   EXPECT_THAT(problems_in("lines: [{port: /dev/a, baud: 9600, devices: [{unit: 1, address: A}]}]"),
               HasSubstr("{address:letter}"));
 }

@@ -47,7 +47,7 @@ void check_bits(const Value& where, const Selector& selector, const Sources& rep
     const std::size_t each = format.kind == FieldFormat::Kind::bin ? 1 : 4;
     const std::size_t bits = (format.raw_size() > 0 ? 8 : each) * format.longest();
     if (format.is_text()) return where.reject("text has no bits; give the field the format byte, hex, bin or dec");
-    if (static_cast<std::size_t>(selector.first_bit + selector.bit_count) > bits)
+    if (selector.first_bit + selector.bit_count > static_cast<int>(bits))
       return where.reject(fmt::format("that field has only the bits 0 to {}", bits - 1));
   }
 }

@@ -63,6 +63,12 @@ std::optional<std::size_t> CommandBook::build(const Value& definition, const Con
     Section step{next, "this step"};
     steps.push_back(build_step(step, keys["errors"], with));
   }
+  const auto is_silent = [](const std::optional<Command>& step) { return step && step->replies.empty(); };
+  if (std::any_of(steps.begin(), steps.end() - 1, is_silent)) {
+    keys["then"].error(
+        "a step before \"then\" has no \"reply\", so the next could act on the wrong thing if it were lost; "
+        "give it its reply, or put both into one \"send\"");
+  }
   if (steps.size() > kMostSteps) keys["then"].error("a command has at most 8 steps; split it");
   bool is_sound = steps.size() <= kMostSteps &&
                   std::all_of(steps.begin(), steps.end(), [](const auto& step) { return step.has_value(); });
