@@ -187,6 +187,22 @@ WriteRule read_write_rule(const Value& entry, const Access& access, const Pollin
   return rule;
 }
 
+// A virtual unit writes a point through its `real` twin, which would go round a limit on the point itself.
+void add_barriers(const WriteRule& rule, const PollingSettings& settings, WriteRules& rules) {
+  for (const LineConfig& line : settings.lines) {
+    for (const Device& device : line.setup.devices) {
+      if (!device.profile || !rule.is_for(device.unit, line.setup.name)) continue;
+      for (const Point& point : device.profile->points) {
+        const auto covers = [&](const Range& range) { return range.overlaps(point.range()); };
+        if (point.real.empty() || std::none_of(rule.ranges.begin(), rule.ranges.end(), covers)) continue;
+        WriteRule& barrier = rules.emplace_back(WriteRule{
+            .line = line.setup.name, .ranges = {device.profile->point(point.real)->range()}, .is_barrier = true});
+        barrier.units.set(number(device.unit));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 std::bitset<256> read_unit_set(const Value& value) {
@@ -203,11 +219,13 @@ std::optional<WriteRules> read_writes(const Value& value, const Access& access, 
   if (access.read_only) value.warn("these rules can never match beside \"access: read-only\"; remove one of the two");
   WriteRules rules;
   for (const Value& entry : value.list()) {
-    if (rules.size() == kMostWriteRules) {
+    if (rules.size() >= kMostWriteRules) {
       entry.error("more than 1000 write rules; cover neighbours with one \"address\", as in 10-19");
       break;
     }
-    rules.push_back(read_write_rule(entry, access, settings));
+    const WriteRule rule = read_write_rule(entry, access, settings);
+    rules.push_back(rule);
+    if (rule.limits_values()) add_barriers(rule, settings, rules);
   }
   return rules;
 }

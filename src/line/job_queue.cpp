@@ -112,8 +112,13 @@ void JobQueue::remember(const Job& job, const Answer& answer) {
 }
 
 void JobQueue::finish(const JobPtr& job, const Answer& answer, Time now) {
+  const auto& exchanges = job->plan.exchanges;
+  const bool was_partly_made =
+      std::any_of(exchanges.begin(), exchanges.begin() + static_cast<std::ptrdiff_t>(job->next_exchange),
+                  [](const Exchange& each) { return each.changes_state; });
   for (const Job::Waiter& waiter : job->waiters) {
-    answers_.push_back({waiter.client, waiter.ticket, answer.pdu, answer.more, answer.sampled, job->is_started()});
+    answers_.push_back(
+        {waiter.client, waiter.ticket, answer.pdu, answer.more, answer.sampled, job->is_started(), was_partly_made});
     if (job->device == nullptr || !is_exception(answer.pdu)) continue;
     DeviceCounters& counters = stations_[job->station].counters;
     const Exception exception = exception_in(answer.pdu);

@@ -57,6 +57,8 @@ struct Answer {
   Time sampled = kLongAgo;
   /// A frame of it went onto the wire.
   bool was_sent = false;
+  /// A frame that changes state went through before the one that ended it.
+  bool was_partly_made = false;
 };
 
 }  // namespace rtugate

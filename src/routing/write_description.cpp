@@ -23,6 +23,8 @@ std::pair<std::string, std::string> by_address(const Write& write) {
 std::string value_in(const NamedValue& named, const Words& words) {
   if (named.encoding.type == PointType::string)
     return '"' + spelled(bytes_of(decode_string(named.encoding, words))) + '"';
+  if (named.is_hex)
+    return "0x" + Point{.encoding = named.encoding, .is_hex = true}.written(decode_number(named.encoding, words));
   return number_text(named.encoding, decode_number(named.encoding, words)) +
          (named.has_decimals ? " (without its decimal point)" : "");
 }
@@ -35,7 +37,7 @@ std::vector<NamedValue> named_values(const Device& device, const std::optional<R
   for (const Point& point : device.profile->points) {
     if (range && (!range->overlaps(point.range()) || point.encoding.bit_count > 0)) continue;
     named.push_back({device.short_name() + "." + point.name, point.range(), point.encoding, point.writable,
-                     !point.decimals.empty()});
+                     !point.decimals.empty(), point.is_hex});
   }
   return named;
 }

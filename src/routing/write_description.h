@@ -13,6 +13,7 @@ struct NamedValue {
   bool writable = false;
   /// Another register holds its decimal point.
   bool has_decimals = false;
+  bool is_hex = false;
 };
 
 /// Those that overlap `range`, or with none all of them.

@@ -21,7 +21,7 @@ const Range* range_with(const WriteRule& rule, Table table, int address) {
 std::optional<Exception> check_value(const WriteRule& rule, const Range& range, int address, const Write& write) {
   const int size = rule.encoding.size();
   const Range place{range.table, address - (address - range.first) % size, size};
-  if (write.values.empty() || !write.range.contains(place)) return Exception::illegal_function;
+  if (rule.is_barrier || write.values.empty() || !write.range.contains(place)) return Exception::illegal_function;
   const Point limits{.encoding = rule.encoding, .least = rule.least, .most = rule.most, .allowed = rule.allowed};
   const bool is_inside = limits.allows(decode_number(rule.encoding, slice(write.values, write.range, place)));
   return is_inside ? std::nullopt : std::optional{Exception::illegal_value};
@@ -35,6 +35,7 @@ std::optional<Exception> check_limits(const ChosenRules& rules, const Write& wri
     for (const WriteRule* rule : rules) {
       const Range* range = rule->limits_values() ? range_with(*rule, write.range.table, address) : nullptr;
       if (range == nullptr) continue;
+      if (refusal && rule->is_barrier) continue;
       refusal = check_value(*rule, *range, address, write);
       if (!refusal) break;
     }
@@ -66,7 +67,7 @@ std::optional<Exception> check_write(const WriteRules& rules, Unit unit, const s
   if (!write) return Exception::illegal_function;
   for (int address = write->range.first; address < write->range.end(); ++address) {
     const auto covers = [&](const WriteRule* rule) {
-      return range_with(*rule, write->range.table, address) != nullptr;
+      return !rule->is_barrier && range_with(*rule, write->range.table, address) != nullptr;
     };
     if (std::none_of(own.begin(), own.end(), covers)) return Exception::illegal_function;
   }

@@ -22,8 +22,10 @@ struct WriteRule {
   Encoding encoding{PointType::uint16};
   std::optional<Number> least, most;
   std::vector<Number> allowed;
+  /// It allows nothing. Its registers hold, in another form, a value that has limits, and those cannot be applied here.
+  bool is_barrier = false;
 
-  bool limits_values() const { return least || !allowed.empty(); }
+  bool limits_values() const { return least || !allowed.empty() || is_barrier; }
   bool is_for(Unit unit, const std::string& line_name) const {
     return units[number(unit)] && (line.empty() || line == line_name);
   }

@@ -1,3 +1,7 @@
+#include "base/temporary_folder.h"
+#include "harness/process.h"
+#include "line/line.h"
+#include "modbus/rtu.h"
 #include "routing/router.h"
 #include "status/snapshot.h"
 #include "support/held_line.h"
@@ -144,6 +148,41 @@ TEST_F(Writes, AMistakeNeverWidensARule) {
     EXPECT_FALSE(parse_config({"own.yaml", kGuardedPlant + ("clients: [{from: 127.0.0.1, " + std::string{rule} + "}]")},
                               problems))
         << rule;
+  }
+}
+
+TEST(Twins, ALimitOnAPointClosesItsRealTwinUnlessThatHasLimitsToo) {
+  const TemporaryFolder folder;
+  write_file(folder.path() + "/kiln.yaml",
+             "points: [{name: sv, address: 0, real: sv_f}, {name: sv_f, address: 2, type: float32}]");
+  const auto refusal = [&](const std::string& more) {
+    const Config config = config_from(
+        "lines: [{port: /dev/a, baud: 9600, devices: [{unit: 1, name: kiln, profile: " + folder.path() +
+        "/kiln.yaml}]}]\nclients: [{from: 127.0.0.1, writes: [{point: kiln.sv, range: [0, 500]}" + more + "]}]");
+    return check_limits_at(config.clients[0].access.writes.value(), config.lines[0].setup, 0,
+                           hex("10 0002 0002 04 4480 0000"));
+  };
+  EXPECT_EQ(refusal(""), Exception::illegal_function);
+  EXPECT_EQ(refusal(", {point: kiln.sv_f, range: [0, 50]}"), Exception::illegal_value);
+  EXPECT_EQ(refusal(", {point: kiln.sv_f, range: [0, 2000]}"), std::nullopt);
+}
+
+TEST(PartlyMade, AWriteWhoseSecondFrameIsRefusedSaysSo) {
+  for (const bool takes_first : {false, true}) {
+    Line line{
+        config_from("lines: [{port: /dev/a, baud: 9600, devices: [{unit: 1, max_registers: 1}]}]").lines[0].setup};
+    Time now = Time{} + 1h;
+    line.port_opened(now, false);
+    line.submit({.pdu = hex("10 000A 0002 04 0001 0002")}, now);
+    for (bool takes = takes_first; line.has_work(); takes = false) {
+      const Bytes frame = line.advance(now += 100ms).value().frame;
+      line.sent(now);
+      const ByteView request = rtu_pdu(frame);
+      line.hear(rtu_frame(Address{1},
+                          takes ? write_answer(request).value() : exception_for(request, Exception::illegal_address)),
+                now += 50ms);
+    }
+    EXPECT_EQ(line.take_answers().at(0).was_partly_made, takes_first);
   }
 }
 
