@@ -213,6 +213,9 @@ bool Poller::client_was_answered(DeviceRef device, const Range& range, const Ans
 // A frame that stays keeps its poll, and with it its rhythm. One that is new or has changed is due by `first_poll`.
 void Poller::plan_frames(Source& source, DeviceRef device, Time first_poll) {
   std::vector<Range> frames = source.merged->frames();
+  // The rest would save little, and go to the device as clients ask.
+  std::stable_sort(frames.begin(), frames.end(), [](const Range& a, const Range& b) { return a.count > b.count; });
+  frames.resize(std::min(frames.size(), kMostLearnt));
   std::vector<std::size_t> spare;
   for (const std::size_t poll : source.frame_polls) {
     if (turns_[poll].queued == kNever || std::erase(frames, plan_.polls[poll].ranges.front()) == 0)

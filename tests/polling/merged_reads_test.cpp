@@ -161,6 +161,16 @@ TEST_F(SingleReads, ARegisterThatGoesBadFailsAloneAndShrinksNothing) {
   EXPECT_THAT(frames(), ElementsAre("0-59"));
 }
 
+TEST_F(SingleReads, OnePassOverScatteredRegistersStartsNoMorePollsThanWithoutMerging) {
+  for (int n = 0; n < 100; ++n) reads(2 * n, 2 * n + 1);
+  start("poll: 20s, merge_reads: true");
+  cycles(1);
+  ranges.clear();
+  line->sent.erase(line->sent.begin(), line->sent.end() - 1);
+  cycles(20);
+  EXPECT_EQ(line->sent.size(), 1 + 64);
+}
+
 TEST_F(SingleReads, AReadAfterAWriteSeesIt) {
   reads(0, 60);
   start(kMerging);
