@@ -15,11 +15,11 @@ std::string examples_summary(const Source& profile, Problems& problems) {
   return fmt::format("profile {}: examples passed: {}\n", profile.name, check_profile(profile, problems));
 }
 
-std::string unchecked_note(const std::string& label) {
-  return fmt::format(
-      "{}: no checksum covers its replies, so damage that leaves the pattern whole gives a wrong value. "
-      "Turn on a checksum or parity if the instrument has one.\n",
-      label);
+std::string unchecked_note(const std::string& label, bool has_parity = false) {
+  return fmt::format("{}: no checksum covers its replies, {}\n", label,
+                     has_parity ? "so only parity guards them against damage."
+                                : "so damage that leaves the pattern whole gives a wrong value. Turn on a checksum or "
+                                  "parity if the instrument has one.");
 }
 
 std::string line_summary(const LineConfig& line, const PollingLoad& load) {
@@ -68,7 +68,8 @@ Exit check_command(const std::string& config_path) {
     for (std::size_t n = 0; n < loads.size(); ++n) summary += line_summary(config->lines[n], loads[n]);
     for (const LineConfig& line : config->lines) {
       for (const Device& device : line.setup.devices) {
-        if (device.profile && device.profile->has_unchecked_replies()) summary += unchecked_note(device.label());
+        if (device.profile && device.profile->has_unchecked_replies())
+          summary += unchecked_note(device.label(), device.serial.format.parity != Parity::none);
       }
     }
     for (const Listener& listener : config->listeners) summary += tls_summary(listener);

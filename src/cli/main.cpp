@@ -81,7 +81,7 @@ class CommandLine {
   }
 
   void add_watching() {
-    CLI::App* status = add("status", "Show the lines, the devices and what ails them",
+    CLI::App* status = add("status", "Show the lines, the devices and what is wrong with them",
                            [this] { return status_command(config_, watch_); });
     CLI::App* monitor =
         add("monitor", "Show the frames on the wire as they pass", [this] { return monitor_command(config_, watch_); });

@@ -64,6 +64,18 @@ std::vector<Strings> certificates_table(const Fetched& status) {
   return rows;
 }
 
+std::string notes_on_line(const Fetched& line) {
+  const std::string name = shown(line.at("name"));
+  std::string notes;
+  if (!line.at("diagnosis").is_null())
+    notes += fmt::format("line {}: {}\n", name, shown(line.at("diagnosis").at("text")));
+  if (const Fetched advice = line.value("advice", Fetched{}); !advice.is_null())
+    notes += fmt::format("line {}: {}\n", name, shown(advice.at("text")));
+  for (const Fetched& warning : line.value("warnings", Fetched::array()))
+    notes += fmt::format("line {}: {}\n", name, shown(warning.at("text")));
+  return notes;
+}
+
 std::string status_text(const Fetched& status) {
   const Strings device_keys = {"unit",     "name", "state",   "requests",  "failures",
                                "timeouts", "late", "garbled", "exceptions"};
@@ -78,12 +90,7 @@ std::string status_text(const Fetched& status) {
     Strings& row = lines.emplace_back(cells_of(line, {"name", "port", "settings", "waiting", "stray_bytes"}));
     row.insert(row.end(), {line.at("open") == true ? "open" : "no port",
                            fmt::format("{:.0f}%", 100 * line.at("load").get<double>())});
-    if (!line.at("diagnosis").is_null())
-      diagnoses += fmt::format("line {}: {}\n", row[0], shown(line.at("diagnosis").at("text")));
-    if (const Fetched advice = line.value("advice", Fetched{}); !advice.is_null())
-      diagnoses += fmt::format("line {}: {}\n", row[0], shown(advice.at("text")));
-    for (const Fetched& warning : line.value("warnings", Fetched::array()))
-      diagnoses += fmt::format("line {}: {}\n", row[0], shown(warning.at("text")));
+    diagnoses += notes_on_line(line);
     for (const Fetched& device : line.at("devices")) {
       const Fetched& times = device.at("response_ms");
       Strings& cells = devices.emplace_back(cells_of(device, device_keys));

@@ -75,7 +75,7 @@ Match Backlog::match(const Candidate& candidate, const ExchangeId* except) const
     for (const Frame& frame : *frames) {
       if ((except != nullptr && frame.exchange == *except) || (tried != nullptr && *tried == frame.bytes)) continue;
       tried = &frame.bytes;
-      const Match found = frame.recognise(candidate);
+      Match found = frame.recognise(candidate);
       if (found.kind == Match::Kind::reply) return found;
       if (found.kind == Match::Kind::partial && !candidate.silent) best = found;
     }

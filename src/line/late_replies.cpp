@@ -34,7 +34,7 @@ Match LateReplies::recognise(const Candidate& candidate) const {
   for (std::size_t n = 0; n < open_.size(); ++n) {
     const Backlog& backlog = of(open_[n]);
     if (n + kMostListenedFor < open_.size() && backlog.ends_at() == kNever) continue;
-    const Match match = backlog.recognise(candidate);
+    Match match = backlog.recognise(candidate);
     if (match.kind == Match::Kind::reply) return match;
     if (match.kind == Match::Kind::partial) best = match;
   }

@@ -93,13 +93,17 @@ DeviceStatus FakeLine::device(Unit unit) const {
   return {};
 }
 
+void FakeLine::hear_arrivals() {
+  Bytes gathered;
+  const auto hear = [&](const Bytes& bytes) { was_watching_ ? line_.hear(bytes, now_) : append(gathered, bytes); };
+  while (!arrivals_.empty() && arrivals_.begin()->first <= now_) hear(arrivals_.extract(arrivals_.begin()).mapped());
+  while (adapter_ && adapter_->next_handover() <= now_) hear(adapter_->hand_over());
+  if (!gathered.empty()) line_.hear(gathered, now_);
+}
+
 void FakeLine::run_until(Time limit, const std::function<bool()>& done) {
   while (!done()) {
-    Bytes gathered;
-    const auto hear = [&](const Bytes& bytes) { was_watching_ ? line_.hear(bytes, now_) : append(gathered, bytes); };
-    while (!arrivals_.empty() && arrivals_.begin()->first <= now_) hear(arrivals_.extract(arrivals_.begin()).mapped());
-    while (adapter_ && adapter_->next_handover() <= now_) hear(adapter_->hand_over());
-    if (!gathered.empty()) line_.hear(gathered, now_);
+    hear_arrivals();
     if (auto transmission = line_.advance(now_)) {
       last_ = {transmission->frame, now_, now_ - wire_free_, transmission->serial};
       wire_free_ = now_ + last_.serial.wire_time(last_.bytes.size());

@@ -94,6 +94,7 @@ class FakeLine {
 
  private:
   std::size_t index_of(Unit unit) const;
+  void hear_arrivals();
   void collect();
 
   Line line_;

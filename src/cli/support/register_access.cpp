@@ -11,7 +11,9 @@ void print_json(const Printed& json) {
 Exit report_failure(const Selection& selection, const ModbusClient& client, const std::string& error, bool was_write) {
   std::string hint;
   if (client.exception() == Exception::illegal_function)
-    hint = "; the instrument lacks that function, or a rule under \"clients\" forbids it";
+    hint = "; the instrument lacks that function, a rule under \"clients\" forbids it, or its line only listens";
+  if (was_write && client.exception() == Exception::illegal_value)
+    hint = "; the value is outside what the instrument, its profile or a rule under \"writes\" allows";
   if (client.exception() == Exception::illegal_address) hint = "; \"rtugate map\" shows what it has";
   if (client.exception() == Exception::device_failure) {
     hint = was_write ? "; the instrument refused or kept another value, and may be locked"

@@ -21,7 +21,9 @@ Result<Selection> resolve_device(const std::string& name, const Config& config) 
   if (parse_integer(name))
     return Failure{
         fmt::format("unit {0} has no profile that names its points; add an address, as in: {0} 40001", name)};
-  return Failure{fmt::format("no device with a profile is named {}; {}", in_quotes(name), suggestion(name, names))};
+  return Failure{
+      fmt::format("no device with a profile is named {}; {}. Read other units by number and address, as in: 1 40001",
+                  in_quotes(name), suggestion(name, names))};
 }
 
 Result<Selection> resolve_point(const std::string& word, const Config& config) {
