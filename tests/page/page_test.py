@@ -79,6 +79,7 @@ class StatusPage(unittest.TestCase):
         self.browser.value("document.getElementById('pause').click()")
         self.assertTrue(self.browser.comes_true(f"{FRAMES}.length > {len(paused)}"))
         self.gateway.terminate()
+        self.gateway.wait(PATIENCE)
         self.shows("The gateway does not answer")
 
 
