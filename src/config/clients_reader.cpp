@@ -51,6 +51,8 @@ void read_clients(const Value& value, Config& config) {
     Section keys{entry, "this client rule"};
     ClientRule rule;
     read_who(keys, rule);
+    if (keys["role"] && !config.has_tls())
+      keys["role"].warn("this rule can never match, since no listener has \"tls\"");
     rule.access.priority = static_cast<Priority>(keys["priority"].choice({"normal", "high"}).value_or(0));
     rule.access.read_only = keys["access"].choice({"read-write", "read-only"}) == 1;
     if (keys["units"]) rule.access.units = read_unit_set(keys["units"]);

@@ -130,11 +130,12 @@ TEST_F(Writes, AnEmptyListAllowsNothingAndAFunctionOnlyItself) {
 }
 
 TEST_F(Writes, ARuleThatCanNeverMatchIsWarnedOf) {
-  for (const char* rule : {"writes: {unit: 9}", "writes: {unit: 1, line: b}", "writes: {unit: 1, table: input}",
-                           "writes: {point: gauge.pressure}", "writes: {unit: 4, address: 50}",
-                           "writes: {unit: 100, address: 2}", "writes: {unit: 1, function: 3}",
-                           "writes: {unit: 1, address: 0, range: [70000, 80000]}", "units: 2, writes: {unit: 1}",
-                           "access: read-only, writes: {unit: 1}", "priority: high}, {from: 127.0.0.1, role: operator"})
+  for (const char* rule :
+       {"writes: {unit: 9}", "writes: {unit: 1, line: b}", "writes: {unit: 1, table: input}",
+        "writes: {point: gauge.pressure}", "writes: {unit: 4, address: 50}", "writes: {unit: 100, address: 2}",
+        "writes: {unit: 1, function: 3}", "writes: {unit: 1, address: 0, range: [70000, 80000]}",
+        "units: 2, writes: {unit: 1}", "access: read-only, writes: {unit: 1}", "priority: high}, {from: 127.0.0.1",
+        "role: operator"})
     EXPECT_THAT(rule_problems(rule), AllOf(HasSubstr("warning: th"), HasSubstr("can never match"))) << rule;
   EXPECT_THAT(rule_problems("writes: {unit: 4, address: 0, range: [0, 5]}"), HasSubstr("\"point: gauge.set_point_1\""));
 }
