@@ -167,6 +167,11 @@ std::optional<Write> parse_write(ByteView request) {
   return Write{range, unpack_values(range, request.subspan(single ? 3 : 6))};
 }
 
+std::string to_string(const Range& range) {
+  const std::string start = to_string(range.table) + " " + std::to_string(range.first);
+  return range.count > 1 ? start + "-" + std::to_string(range.end() - 1) : start;
+}
+
 Pdu read_request(const Range& range) {
   return {low_byte(range.table), low_byte(range.first >> 8), low_byte(range.first), low_byte(range.count >> 8),
           low_byte(range.count)};

@@ -83,6 +83,9 @@ struct Range {
   bool operator==(const Range&) const = default;
 };
 
+/// Such as `holding 10-19`.
+std::string to_string(const Range& range);
+
 /// The share of `words`, which fill `whole`, that `part` covers.
 Words slice(const Words& words, const Range& whole, const Range& part);
 

@@ -95,8 +95,7 @@ class Adviser {
       const auto span = std::find_if(spans.begin(), spans.end(),
                                      [&](const Range& each) { return use->read && each.contains(*use->read); });
       if (span != spans.end()) {
-        name += fmt::format(" {} {}{}", to_string(span->table), span->first,
-                            span->count > 1 ? fmt::format("-{}", span->end() - 1) : "");
+        name += " " + to_string(*span);
       } else if (use->device != kBroadcast) {
         name += " writes and other functions";
       }

@@ -11,13 +11,10 @@ namespace {
 constexpr std::size_t kMostValuesDescribed = 16;
 
 std::pair<std::string, std::string> by_address(const Write& write) {
-  const Range& range = write.range;
   Strings values;
   for (std::size_t n = 0; n < write.values.size() && n <= kMostValuesDescribed; ++n)
     values.push_back(n < kMostValuesDescribed ? std::to_string(write.values[n]) : "...");
-  return {fmt::format("{} {}{}", to_string(range.table), range.first,
-                      range.count > 1 ? fmt::format("-{}", range.end() - 1) : ""),
-          joined(values, " ")};
+  return {to_string(write.range), joined(values, " ")};
 }
 
 std::string value_in(const NamedValue& named, const Words& words) {

@@ -14,11 +14,6 @@ namespace {
 
 constexpr std::size_t kMostValuesShown = 12;
 
-std::string range_text(const Range& range) {
-  return fmt::format("{} {}{}", to_string(range.table), range.first,
-                     range.count > 1 ? fmt::format("-{}", range.end() - 1) : "");
-}
-
 std::string values_text(const Words& values) {
   Strings shown;
   for (std::size_t n = 0; n < std::min(values.size(), kMostValuesShown); ++n)
@@ -29,9 +24,9 @@ std::string values_text(const Words& values) {
 std::string other_function(ByteView pdu) { return fmt::format("function {:02X} {}", pdu[0], to_hex(pdu.subspan(1))); }
 
 std::string request_meaning(ByteView pdu) {
-  if (const auto range = parse_read(pdu)) return "read " + range_text(*range);
+  if (const auto range = parse_read(pdu)) return "read " + to_string(*range);
   if (const auto write = parse_write(pdu))
-    return fmt::format("write {} = {}", range_text(write->range), values_text(write->values));
+    return fmt::format("write {} = {}", to_string(write->range), values_text(write->values));
   return other_function(pdu);
 }
 
@@ -48,10 +43,10 @@ std::string reply_meaning(ByteView pdu, bool holds_floats) {
     if (values) return to_string(table) + ": " + joined(floats, " ");
   }
   if (const auto write = parse_write(pdu))
-    return fmt::format("wrote {} = {}", range_text(write->range), values_text(write->values));
+    return fmt::format("wrote {} = {}", to_string(write->range), values_text(write->values));
   if (pdu.size() == 5 && (pdu[0] == function::write_coils || pdu[0] == function::write_registers)) {
-    return "wrote " + range_text({pdu[0] == function::write_coils ? Table::coil : Table::holding, word_at(pdu, 1),
-                                  word_at(pdu, 3)});
+    return "wrote " + to_string(Range{pdu[0] == function::write_coils ? Table::coil : Table::holding, word_at(pdu, 1),
+                                      word_at(pdu, 3)});
   }
   return other_function(pdu);
 }
