@@ -55,6 +55,7 @@ enum class Exception : std::uint8_t {
   illegal_address = 0x02,
   illegal_value = 0x03,
   device_failure = 0x04,
+  acknowledge = 0x05,
   busy = 0x06,
   no_path = 0x0A,
   no_reply = 0x0B,

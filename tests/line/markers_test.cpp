@@ -137,6 +137,33 @@ TEST(Markers, WithoutOneARetryGoesBeforeAnotherClientsReadThatWouldSpoilIt) {
   line.expect_sent("01 03 0001 0001");
 }
 
+TEST(Markers, WithoutOneAReplyThatWasOvertakenIsNotGivenToARepeat) {
+  FakeLine line{"baud: 115200, units: 1, marker: none, retries: 0, response_timeout: 50ms"};
+  line.attach([frames = 0](const FakeLine::Frame& frame) mutable {
+    const std::array<Duration, 3> takes{70ms, 2ms, 30ms};
+    return FakeLine::Reply{plain_reply(frame).bytes, takes.at(static_cast<std::size_t>(frames++))};
+  });
+  line.ask(Unit{1}, "03 0000 0001");
+  EXPECT_EQ(line.ask(Unit{1}, "03 0001 0001").answer(), hex("03 02 03E9"));
+}
+
+TEST(Markers, WithoutOneADeviceThatIsBehindGetsTimeForEachReplyThatItOwes) {
+  FakeLine line{"baud: 115200, units: 1, marker: none, retries: 0, response_timeout: 50ms"};
+  line.attach(plain_reply);
+  for (const char* request : {"03 0000 0001", "04 0000 0001", "06 0000 0001"}) line.ask(Unit{1}, request).answer();
+  // Now it takes three timeouts for each frame. The second reply is lost, and the last write is refused.
+  line.attach(working_in_order([](int) { return 150ms; }, true,
+                               [frames = 0](const FakeLine::Frame& frame) mutable -> std::optional<FakeLine::Reply> {
+                                 if (++frames == 2) return std::nullopt;
+                                 return frames == 4 ? FakeLine::Reply{rtu("01 86 04")} : plain_reply(frame);
+                               }));
+  line.ask(Unit{1}, "03 0000 0001");
+  line.ask(Unit{1}, "04 0000 0001");
+  line.ask(Unit{1}, "06 0000 0001").answer();
+  line.pass(20ms);
+  EXPECT_TRUE(is_exception(line.ask(Unit{1}, "06 0000 0001").answer()));
+}
+
 TEST(Markers, ADeviceThatIgnoresThemIsSoonSentNoMoreAndIsStillServed) {
   FakeLine line{"baud: 19200, units: 1, response_timeout: 100ms"};
   int reads = 0;

@@ -32,13 +32,14 @@ TEST(SlowDevices, ASteadilySlowOneGivesNoWrongValueAndIsDiagnosedWithATimeoutTha
 TEST(SlowDevices, WithAMarkerNoSlownessGivesAWrongValueAndWithoutOneUpToFourTimeoutsDoNot) {
   for (const bool has_marker : {true, false}) {
     for (const bool keeps : {true, false}) {
-      for (Duration takes = 110ms; takes <= (has_marker ? 6000ms : 400ms); takes += takes / 6) {
+      for (Duration takes = 110ms; takes <= (has_marker ? 6000ms : 400ms); takes += takes / 10) {
         FakeLine line{"baud: 19200, units: 1, response_timeout: 100ms"};
         line.attach(working_in_order([=](int n) { return n < 6 ? 10ms : takes; }, keeps,
                                      has_marker ? FakeLine::Devices{plain_reply} : markerless_reply));
         FakeClient client = three_ranges_of_one_size();
         run_clients(line, {&client}, 1min);
         EXPECT_EQ(client.wrong, 0) << to_string(takes) << has_marker << keeps;
+        EXPECT_FALSE(has_marker && line.log().find("marker: none") != std::string::npos) << to_string(takes) << keeps;
       }
     }
   }

@@ -73,9 +73,11 @@ JobPtr Dispatcher::begin(const Arbiter::Choice& choice, Time now) {
     }
     job.is_proven = station.health.record_of(kind_of(job.request.pdu)).was_answered;
     if (job.timing->learns_timeout && job.is_repeatable() && !job.changes_state && !job.is_probe()) {
-      job.short_wait = station.learnt_timeout.wait(job.timing->response_timeout) + job.timing->response_delay +
-                       job.exchange().response_delay;
-      if (!rationing_.may_wait_briefly(now)) job.short_wait.reset();
+      job.short_wait.reset();
+      if (rationing_.may_wait_briefly(now)) {
+        job.short_wait = station.learnt_timeout.wait(job.timing->response_timeout) + job.timing->response_delay +
+                         job.exchange().response_delay;
+      }
     }
   }
   if (job.exchange().changes_state) ++job.writes_sent;
@@ -164,7 +166,9 @@ void Dispatcher::on_timeout(const Exchanger::Ending& ending, Time now) {
   if (ending.passed_on) return fail(job, false, *ending.passed_on, now);
   const bool may_repeat = (!job->exchange().changes_state || job->timing->retry_writes) && is_wanted(*job) &&
                           rationing_.may_retry(*job, now);
-  if (!take_retry(*job, job->retries) || !may_repeat) return fail(job, showed_life, Exception::no_reply, now);
+  // A device may have gone to sleep while a doubt was waited out, so the try after that does not count.
+  const int retries = job->retries + (job->doubtful_tries > 0 ? 1 : 0);
+  if (!take_retry(*job, retries) || !may_repeat) return fail(job, showed_life, Exception::no_reply, now);
   ++counters.retries;
 }
 

@@ -47,6 +47,8 @@ class Backlog {
   bool answers_marker(ByteView reply) const;
 
   bool is_clear() const { return frames_.empty() && is_counted(); }
+  /// Equal markers in a row count as one.
+  bool holds_one() const { return frames_.size() == 1 && is_counted(); }
   /// Whether `frames` is all there is.
   bool is_counted() const { return uncounted_.empty() && !summary_.has_unknown; }
   std::int64_t uncounted_silent() const { return summary_.silent; }

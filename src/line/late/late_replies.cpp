@@ -106,9 +106,7 @@ Match LateReplies::contest(const Candidate& candidate, std::size_t length, std::
   const Entry& entry = entries_[station];
   const Backlog& backlog = entry.recovery.backlog();
   if (backlog.has_unknown() || entry.recovery.may_be_copy(length, now)) return {Match::Kind::reply};
-  const bool is_alone = backlog.is_counted() && backlog.frames().size() <= 1;
-  Match rival =
-      is_alone ? Match{} : backlog.match(candidate, [&](const Backlog::Frame& frame) { return frame.id != exchange; });
+  Match rival = backlog.match(candidate, [&](const Backlog::Frame& frame) { return frame.id != exchange; });
   for (const std::size_t other : entry.lookalikes) {
     if (rival.kind == Match::Kind::none) rival = match_recent(other, candidate, now);
   }

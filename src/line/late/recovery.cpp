@@ -1,7 +1,6 @@
 #include "line/late/recovery.h"
 
-#include "modbus/ascii.h"
-#include "modbus/rtu.h"
+#include "modbus/serial_frame.h"
 
 namespace rtugate {
 namespace {
@@ -9,16 +8,8 @@ namespace {
 constexpr std::size_t kMostKnownReads = 3;
 // Noise can hide replies, but a device that was dead for long must get back in. So this many are waited for at most.
 constexpr int kMostHidden = 8;
-constexpr std::uint8_t kAcknowledge = 0x05, kBusy = 0x06;
 
 std::shared_ptr<const Exchange> next_exchange_of(const JobPtr& job) { return {job, &job->exchange()}; }
-
-std::optional<std::uint8_t> exception_code_in(ByteView frame) {
-  const auto ascii = parse_ascii_frame(frame);
-  if (!ascii && frame.size() != 2 + kRtuOverhead) return std::nullopt;
-  const ByteView pdu = ascii ? ByteView{ascii->pdu} : rtu_pdu(frame);
-  return pdu.size() == 2 && is_exception(pdu) ? std::optional{pdu[1]} : std::nullopt;
-}
 
 }  // namespace
 
@@ -95,13 +86,19 @@ Time Recovery::silence_ends() const {
                                     [](const Backlog::Frame& each) { return !each.is_proven; });
   const auto hidden =
       std::min<std::int64_t>(backlog_.is_counted() ? std::ssize(frames) + work : kMostHidden, kMostHidden);
-  return std::min(std::max(last_reply_, disturbed_) + (1 + silent) * longest_silence(),
-                  last_reply_ + hidden * longest_silence());
+  const Time latest = last_reply_ + hidden * longest_silence();
+  // A device that has been late is likely to owe its other replies too, and one of them can be lost without a trace.
+  return was_late_ ? latest : std::min(std::max(last_reply_, disturbed_) + (1 + silent) * longest_silence(), latest);
+}
+
+// A reply in doubt is put down to the oldest frame. If it overtook that frame's reply, a repeat would get that one.
+bool Recovery::awaits_silence(const Job& job) const {
+  return !can_rely_on_marker(job) && (must_wait(job) || (job.doubtful_tries > 0 && !backlog_.is_clear()));
 }
 
 Time Recovery::ready_at(const Job& job) const {
   const Time rested = rested_at();
-  if (!must_wait(job) || can_rely_on_marker(job) || choose_marker(job)) return rested;
+  if (!awaits_silence(job) || (must_wait(job) && choose_marker(job))) return rested;
   if (const Time silent = silence_ends(); silent != kNever) return std::max(rested, silent);
   // A retry can still be believed, and may be all that a sleeping device needs. This frame would spoil it.
   const JobPtr last = newest_job_.lock();
@@ -111,13 +108,14 @@ Time Recovery::ready_at(const Job& job) const {
 }
 
 std::shared_ptr<const Exchange> Recovery::marker_for(const Job& job, Time now) {
-  if (must_wait(job) && !can_rely_on_marker(job) && now >= silence_ends()) backlog_.clear();
+  if (awaits_silence(job) && now >= silence_ends()) backlog_.clear();
   return must_wait(job) ? choose_marker(job) : nullptr;
 }
 
 void Recovery::sent(const JobPtr& job, Time last_bit, Time deadline) {
   const Exchange& exchange = job->exchange();
-  if (backlog_.is_clear()) std::tie(timeout_, silent_work_, most_markers_in_a_row_) = std::tuple{0ms, 0, 0};
+  if (backlog_.is_clear())
+    std::tie(timeout_, silent_work_, most_markers_in_a_row_, was_late_) = std::tuple{0ms, 0, 0, false};
   timeout_ = std::max(timeout_, deadline - last_bit);
   const bool is_like_marker = backlog_.marker() && exchange.shape == backlog_.marker()->shape;
   if (!is_like_marker) last_unlike_marker_ = last_bit;
@@ -125,7 +123,7 @@ void Recovery::sent(const JobPtr& job, Time last_bit, Time deadline) {
                   last_bit < last_reply_ + rest_.length(timeout_) + timeout_;
   newest_job_ = job;
   newest_is_marker_ = job->is_marker;
-  markers_passed_ = std::max(markers_passed_, markers_in_a_row_);
+  telling_frames_ = markers_in_a_row_ >= kMarkersInARow ? kMarkersInARow : std::max(telling_frames_ - 1, 0);
   markers_in_a_row_ = job->is_marker && is_like_marker ? markers_in_a_row_ + 1 : 0;
   most_markers_in_a_row_ = std::max(most_markers_in_a_row_, markers_in_a_row_);
   if (exchange.expect == Exchange::Expect::reply) misses_left_ = std::max(misses_left_ - 1, 0);
@@ -169,7 +167,7 @@ Duration Recovery::time_taken(ByteView reply, Time now) const {
 
 Recovery::Credit Recovery::account(ByteView reply, bool is_awaited, Duration pause, Time now) {
   const bool is_explained = is_awaited || backlog_.match({reply, true}, nullptr).kind == Match::Kind::reply;
-  const bool is_alone = backlog_.is_counted() && backlog_.frames().size() == 1;
+  const bool is_alone = backlog_.holds_one();
   if (is_explained) {
     learnt_.repeats.explained(reply, is_alone && is_awaited);
   } else {
@@ -179,11 +177,12 @@ Recovery::Credit Recovery::account(ByteView reply, bool is_awaited, Duration pau
   }
   Credit credit{.is_repeated = !is_explained || may_be_copy(reply.size(), now)};
   // With these a device says that it is still at work, on this frame or on an earlier one.
-  const auto code = exception_code_in(reply);
-  if (!credit.is_repeated && (code == kAcknowledge || (code == kBusy && !is_alone))) {
-    if (code == kAcknowledge || newest_is_marker_) learnt_.rests_until = deadline_ + timeout_;
+  const auto code = exception_in_frame(reply);
+  if (!credit.is_repeated && (code == Exception::acknowledge || (code == Exception::busy && !is_alone))) {
+    if (code == Exception::acknowledge || newest_is_marker_) learnt_.rests_until = deadline_ + timeout_;
   } else if (!credit.is_repeated) {
     if (!is_awaited) credit.took = time_taken(reply, now);
+    was_late_ |= !is_awaited;
     const auto frame = backlog_.account(reply);
     if (frame) credit.exchange = frame->id;
     if (is_awaited) rest_after_reply(now);
@@ -209,9 +208,9 @@ void Recovery::judge_markers(bool is_awaited, bool is_counted, bool is_markers) 
     const JobPtr marker = newest_job_.lock();
     std::erase_if(known_reads_, [&](const auto& read) { return marker && read->frame == marker->exchange().frame; });
   }
-  if (is_awaited && !newest_is_marker_ && markers_passed_ >= kMarkersInARow && learnt_.patience > 0)
+  if (is_awaited && !newest_is_marker_ && telling_frames_ > 0 && learnt_.patience > 0)
     has_lost_marker_ = --learnt_.patience == 0;
-  if (is_awaited || is_markers) markers_in_a_row_ = markers_passed_ = 0;
+  if (is_awaited || is_markers) markers_in_a_row_ = telling_frames_ = 0;
   // Each marker that is lost must be counted off later. A device that is behind would only lose more of them.
   misses_left_ = is_awaited ? kMarkersInARow * (is_markers ? 2 : 1) : 1;
 }
@@ -228,8 +227,7 @@ void Recovery::learn_marker(const JobPtr& job) {
 
 // With more frames outstanding, damage might have turned one kind of reply into another.
 void Recovery::account_damaged() {
-  if (backlog_.is_counted() && backlog_.frames().size() == 1 && backlog_.frames()[0].count == 1 &&
-      repeat_wait() == 0ms) {
+  if (backlog_.holds_one() && backlog_.frames()[0].count == 1 && repeat_wait() == 0ms) {
     backlog_.clear();
     misses_left_ = kMarkersInARow;
   }

@@ -84,6 +84,7 @@ class Recovery {
   Time rested_at() const { return std::max(learnt_.rests_until, last_reply_ + repeat_wait()); }
   bool must_wait(const Job& job) const;
   bool can_rely_on_marker(const Job& job) const;
+  bool awaits_silence(const Job& job) const;
   std::shared_ptr<const Exchange> choose_marker(const Job& job) const;
   Time silence_ends() const;
   Duration time_taken(ByteView reply, Time now) const;
@@ -100,13 +101,16 @@ class Recovery {
   Duration timeout_{};
   Time last_sent_ = kLongAgo, deadline_ = kLongAgo, last_unlike_marker_ = kLongAgo;
   Time last_reply_ = kLongAgo, reply_before_ = kLongAgo, disturbed_ = kLongAgo, stirred_ = kLongAgo;
-  /// Both since nothing was outstanding.
+  /// All three since nothing was outstanding.
   int silent_work_ = 0, most_markers_in_a_row_ = 0;
+  bool was_late_ = false;
   /// So many more frames may go unanswered before markers are given up.
   int misses_left_ = kMarkersInARow;
-  /// How many of its own markers the newest frames are, and the most in a row that it has let pass since its last
-  /// reply.
-  int markers_in_a_row_ = 0, markers_passed_ = 0;
+  /// How many of its own markers the newest frames are.
+  int markers_in_a_row_ = 0;
+  /// A reply to one of so many frames, the newest included, tells that it ignores markers. One that misses more frames
+  /// than those is only slow, and the markers may still be waiting in it.
+  int telling_frames_ = 0;
   std::weak_ptr<Job> newest_job_;
   bool newest_is_marker_ = false, has_lost_marker_ = false;
   /// The newest frame came as soon as the rest after a reply was over; such a rest has begun.

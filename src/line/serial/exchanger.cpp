@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "modbus/rtu.h"
+#include "modbus/serial_frame.h"
 
 namespace rtugate {
 namespace {
@@ -33,10 +33,8 @@ bool look_like_reply(ByteView bytes, const Exchange& exchange, std::size_t damag
 }  // namespace
 
 std::optional<Exception> gateway_exception_in(ByteView frame) {
-  const ByteView pdu = rtu_pdu(frame);
-  if (pdu.size() != 2 || !is_exception(pdu)) return std::nullopt;
-  const Exception exception = exception_in(pdu);
-  return exception == Exception::no_path || exception == Exception::no_reply ? std::optional{exception} : std::nullopt;
+  const auto exception = exception_in_frame(frame);
+  return exception == Exception::no_path || exception == Exception::no_reply ? exception : std::nullopt;
 }
 
 void Exchanger::port_opened(bool takes_wire_time, Bursts bursts) {
