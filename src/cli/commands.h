@@ -22,7 +22,7 @@ Exit profiles_command(const std::string& name);
 Exit map_command(const std::string& config_path, const std::string& format);
 
 struct ImportOptions {
-  std::string file, numbering, word_order, table, base;
+  std::string file, sheet, encoding, numbering, word_order, table, base;
   /// Each as WHAT=HEADING.
   std::vector<std::string> columns;
   /// Each as TYPE or SPELLING=TYPE.

@@ -15,7 +15,10 @@ namespace rtugate {
 namespace {
 
 Result<ImportSettings> import_settings(const ImportOptions& options) {
-  ImportSettings settings{.word_order = word_order_named(options.word_order), .table = table_named(options.table)};
+  ImportSettings settings{.encoding = options.encoding,
+                          .sheet = options.sheet,
+                          .word_order = word_order_named(options.word_order),
+                          .table = table_named(options.table)};
   if (options.numbering == "0") settings.numbering = Numbering::from_zero;
   if (options.numbering == "1") settings.numbering = Numbering::from_one;
   if (options.numbering == "4xxxx") settings.numbering = Numbering::reference;

@@ -163,7 +163,11 @@ class CommandLine {
   void add_import() {
     CLI::App* command =
         add("import", "Turn a maker's register list into a profile", [this] { return import_command(import_); });
-    command->add_option("file", import_.file, "The list as CSV, of at most 4 MiB")->type_name("FILE")->required();
+    command->add_option("file", import_.file, "The list as CSV or .xlsx, of at most 4 MiB")
+        ->type_name("FILE")
+        ->required();
+    command->add_option("--sheet", import_.sheet, "The sheet of a workbook that has several lists")->type_name("NAME");
+    command->add_option("--encoding", import_.encoding, "Of a text file, such as windows-1251")->type_name("NAME");
     command->add_option("--numbering", import_.numbering, "Whether the list starts at 0, 1 or 40001; always needed")
         ->transform(CLI::IsMember({"0", "1", "4xxxx"}, CLI::ignore_case));
     command->add_option("--word-order", import_.word_order, "The default is abcd, high word first")

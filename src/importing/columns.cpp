@@ -17,7 +17,7 @@ namespace {
 // Headings alone leave much open, so this also looks at the cells below them.
 class ColumnFinder {
  public:
-  ColumnFinder(const CsvRow& headings, std::span<const CsvRow> rows, const ImportSettings& settings)
+  ColumnFinder(const Row& headings, std::span<const Row> rows, const ImportSettings& settings)
       : rows_(rows), settings_(settings), claims_(claims_of(headings.cells, settings)) {
     columns_.headings = headings.cells;
     columns_.is_own_map = are_own_headings(headings.cells);
@@ -42,13 +42,13 @@ class ColumnFinder {
 
  private:
   // A row with one cell is a title, which says nothing about its column.
-  static bool is_title(const CsvRow& row) {
+  static bool is_title(const Row& row) {
     return std::count_if(row.cells.begin(), row.cells.end(), [](const auto& cell) { return !cell.empty(); }) < 2;
   }
 
   template <typename Test>
-  const CsvRow* first_row_with(std::size_t place, Test test) const {
-    for (const CsvRow& row : rows_) {
+  const Row* first_row_with(std::size_t place, Test test) const {
+    for (const Row& row : rows_) {
       if (place < row.cells.size() && !says_nothing(row.cells[place]) && test(row.cells[place]) && !is_title(row))
         return &row;
     }
@@ -61,7 +61,7 @@ class ColumnFinder {
   }
 
   std::string first_cell(std::size_t place) const {
-    const CsvRow* row = first_row_with(place, [](std::string_view) { return true; });
+    const Row* row = first_row_with(place, [](std::string_view) { return true; });
     return row == nullptr ? "" : row->cells[place];
   }
 
@@ -92,7 +92,7 @@ class ColumnFinder {
       claims_.erase(Role::reference);
     }
     if (places.size() != 2) return;
-    const auto differ = [&](const CsvRow& row) {
+    const auto differ = [&](const Row& row) {
       if (row.cells.size() <= places[1]) return false;
       const auto one = address_in(row.cells[places[0]], Numbering::from_zero, heading_says(places[0], "hex"));
       const auto other = address_in(row.cells[places[1]], Numbering::from_zero, heading_says(places[1], "hex"));
@@ -170,7 +170,7 @@ class ColumnFinder {
     if (settings_.is_hex || !settings_.numbering || settings_.numbering == Numbering::reference ||
         address_heading_says("hex") || address_heading_says("dec"))
       return std::nullopt;
-    const CsvRow* row = first_row_with(columns_.places.at(Role::address), may_be_unmarked_hex);
+    const Row* row = first_row_with(columns_.places.at(Role::address), may_be_unmarked_hex);
     if (row == nullptr) return std::nullopt;
     return Failure{fmt::format("the addresses may be hex, as {} on line {} suggests; add --base hex or --base decimal",
                                cited(columns_.cell(*row, Role::address)), row->line)};
@@ -178,7 +178,7 @@ class ColumnFinder {
 
   void find_decimal_mark(char separator) {
     std::set<char> marks;
-    for (const CsvRow& row : rows_) {
+    for (const Row& row : rows_) {
       for (const Role role : {Role::scale, Role::divisor, Role::offset, Role::minimum, Role::maximum}) {
         if (const auto mark = evident_decimal_mark(columns_.cell(row, role))) marks.insert(*mark);
       }
@@ -188,7 +188,7 @@ class ColumnFinder {
     if (marks.size() == 1) columns_.decimal_mark = *marks.begin();
   }
 
-  std::span<const CsvRow> rows_;
+  std::span<const Row> rows_;
   const ImportSettings& settings_;
   Claims claims_;
   Columns columns_;
@@ -196,7 +196,7 @@ class ColumnFinder {
 
 }  // namespace
 
-std::string_view Columns::cell(const CsvRow& row, Role role) const {
+std::string_view Columns::cell(const Row& row, Role role) const {
   const auto place = places.find(role);
   if (place == places.end() || place->second >= row.cells.size()) return {};
   std::string_view text = row.cells[place->second];
@@ -215,7 +215,7 @@ Strings Columns::unused_headings() const {
   return unused;
 }
 
-Result<Columns> find_columns(const CsvRow& headings, std::span<const CsvRow> rows, char separator,
+Result<Columns> find_columns(const Row& headings, std::span<const Row> rows, char separator,
                              const ImportSettings& settings) {
   return ColumnFinder{headings, rows, settings}.find(separator);
 }

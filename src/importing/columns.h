@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "base/result.h"
-#include "importing/csv.h"
 #include "importing/settings.h"
+#include "importing/sheet.h"
 
 namespace rtugate {
 
@@ -22,13 +22,13 @@ struct Columns {
   std::optional<char> decimal_mark;
 
   /// Empty if there is no such column.
-  std::string_view cell(const CsvRow& row, Role role) const;
+  std::string_view cell(const Row& row, Role role) const;
   bool has(Role role) const { return places.contains(role); }
   Strings unused_headings() const;
 };
 
 /// Fails where the user has to choose. `rows` are those below the headings.
-Result<Columns> find_columns(const CsvRow& headings, std::span<const CsvRow> rows, char separator,
+Result<Columns> find_columns(const Row& headings, std::span<const Row> rows, char separator,
                              const ImportSettings& settings);
 
 }  // namespace rtugate

@@ -109,7 +109,7 @@ Claims claims_of(const Strings& headings, const ImportSettings& settings) {
   return claims;
 }
 
-std::size_t known_headings(const CsvRow& row, const ImportSettings& settings) {
+std::size_t known_headings(const Row& row, const ImportSettings& settings) {
   const auto is_number = [](const std::string& cell) { return whole_number_in(cell) || cell.starts_with("0x"); };
   if (std::any_of(row.cells.begin(), row.cells.end(), is_number)) return 0;
   const Claims claims = claims_of(row.cells, settings);

@@ -3,8 +3,8 @@
 #include <map>
 #include <vector>
 
-#include "importing/csv.h"
 #include "importing/settings.h"
+#include "importing/sheet.h"
 
 namespace rtugate {
 
@@ -19,6 +19,6 @@ Claims claims_of(const Strings& headings, const ImportSettings& settings);
 bool are_own_headings(const Strings& headings);
 
 /// How many roles the row names as a row of headings; 0 unless the address and the name are among them.
-std::size_t known_headings(const CsvRow& row, const ImportSettings& settings);
+std::size_t known_headings(const Row& row, const ImportSettings& settings);
 
 }  // namespace rtugate

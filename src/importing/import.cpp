@@ -6,7 +6,7 @@
 #include <set>
 
 #include "importing/addresses.h"
-#include "importing/decoding.h"
+#include "importing/files/list_file.h"
 #include "importing/headings.h"
 #include "importing/names.h"
 #include "importing/numbers.h"
@@ -18,22 +18,6 @@ namespace rtugate {
 namespace {
 
 constexpr std::size_t kMostListedPoints = 5000;
-constexpr std::size_t kMostRows = 20'000;
-constexpr std::size_t kMostTitleRows = 100;
-
-// The one under which the headings make the most sense.
-std::optional<char> find_separator(std::string_view text, const ImportSettings& settings) {
-  std::optional<char> best;
-  std::size_t most_known = 0;
-  for (const char separator : {',', ';', '\t'}) {
-    for (const CsvRow& row : csv_rows(text.substr(0, 100'000), separator, kMostTitleRows)) {
-      const std::size_t known = known_headings(row, settings);
-      if (known > most_known) best = separator;
-      most_known = std::max(most_known, known);
-    }
-  }
-  return best;
-}
 
 bool is_reserved(std::string_view name) {
   std::string key = key_of(name);
@@ -58,17 +42,16 @@ class ListReader {
  public:
   ListReader(const ImportSettings& settings, char separator) : settings_(settings), separator_(separator) {}
 
-  Imported read(std::span<const CsvRow> rows) {
-    const auto is_headings = [&](const CsvRow& row) { return known_headings(row, settings_) > 0; };
+  Imported read(std::span<const Row> rows) {
+    const auto is_headings = [&](const Row& row) { return known_headings(row, settings_) > 0; };
     auto headings = std::find_if(rows.begin(), rows.end(), is_headings);
-    for (const CsvRow& row : std::span{rows.begin(), headings}) read_title(row);
+    for (const Row& row : std::span{rows.begin(), headings}) read_title(row);
     while (headings != rows.end()) {
       // A printed list repeats its headings on each page, and one of several tables may change them.
-      const auto next = std::find_if(headings + 1, rows.end(), [&](const CsvRow& row) {
-        return row.cells != headings->cells && is_headings(row);
-      });
-      std::vector<CsvRow> below{headings + 1, next};
-      std::erase_if(below, [&](const CsvRow& row) { return row.cells == headings->cells; });
+      const auto next = std::find_if(headings + 1, rows.end(),
+                                     [&](const Row& row) { return row.cells != headings->cells && is_headings(row); });
+      std::vector<Row> below{headings + 1, next};
+      std::erase_if(below, [&](const Row& row) { return row.cells == headings->cells; });
       if (const auto failure = read_part(*headings, below)) return {"", {{headings->line, failure->message}}};
       headings = next;
     }
@@ -78,7 +61,7 @@ class ListReader {
  private:
   void warn(int line, std::string message) { remarks_.push_back({line, std::move(message), true}); }
 
-  void read_title(const CsvRow& row) {
+  void read_title(const Row& row) {
     const auto is_number = [](const std::string& cell) { return whole_number_in(cell) || cell.starts_with("0x"); };
     const auto is_type = [](const std::string& cell) { return !type_named(cell).choices.empty(); };
     if (std::any_of(row.cells.begin(), row.cells.end(), is_number) &&
@@ -87,22 +70,22 @@ class ListReader {
     if (const auto table = table_announced(joined(row.cells, " "))) announced_ = table;
   }
 
-  std::optional<Failure> read_part(const CsvRow& headings, std::vector<CsvRow>& rows) {
+  std::optional<Failure> read_part(const Row& headings, std::vector<Row>& rows) {
     const auto columns = find_columns(headings, rows, separator_, settings_);
     if (!columns) return columns.failure();
     if (auto failure = keep_one_device(rows, *columns)) return failure;
     if (!settings_.numbering) return ask_for_numbering(rows, *columns);
     if (const Strings unused = columns->unused_headings(); !unused.empty() && !columns->is_own_map)
       warn(headings.line, "these columns are not used: " + joined(unused, ", "));
-    for (const CsvRow& row : rows) {
+    for (const Row& row : rows) {
       read_one(row, *columns);
       if (points_.size() > kMostListedPoints) return Failure{"the list has more than 5000 points; split it"};
     }
     return std::nullopt;
   }
 
-  static std::optional<Failure> ask_for_numbering(const std::vector<CsvRow>& rows, const Columns& columns) {
-    for (const CsvRow& row : rows) {
+  static std::optional<Failure> ask_for_numbering(const std::vector<Row>& rows, const Columns& columns) {
+    for (const Row& row : rows) {
       const std::string_view address = columns.cell(row, Role::address);
       const std::string_view name = columns.cell(row, Role::name);
       if (address.empty() || name.empty()) continue;
@@ -112,20 +95,20 @@ class ListReader {
     return std::nullopt;
   }
 
-  std::optional<Failure> keep_one_device(std::vector<CsvRow>& rows, const Columns& columns) {
+  std::optional<Failure> keep_one_device(std::vector<Row>& rows, const Columns& columns) {
     if (!columns.is_own_map)
       return settings_.unit ? std::optional{Failure{"--unit is only for a map from rtugate"}} : std::nullopt;
-    const auto unit_of = [&](const CsvRow& row) { return whole_number_in(columns.cell(row, Role::device_unit)); };
-    std::erase_if(rows, [&](const CsvRow& row) {
+    const auto unit_of = [&](const Row& row) { return whole_number_in(columns.cell(row, Role::device_unit)); };
+    std::erase_if(rows, [&](const Row& row) {
       return unit_of(row) && columns.cell(row, Role::name).empty() && columns.cell(row, Role::address).empty();
     });
     std::set<int> units;
-    for (const CsvRow& row : rows) {
+    for (const Row& row : rows) {
       if (const auto unit = unit_of(row)) units.insert(*unit);
     }
     if (settings_.unit ? units.contains(*settings_.unit) : units.size() <= 1) {
-      std::erase_if(
-          rows, [&](const CsvRow& row) { return settings_.unit && unit_of(row) && unit_of(row) != settings_.unit; });
+      std::erase_if(rows,
+                    [&](const Row& row) { return settings_.unit && unit_of(row) && unit_of(row) != settings_.unit; });
       return std::nullopt;
     }
     Strings numbers;
@@ -134,7 +117,7 @@ class ListReader {
                    joined(numbers, ", ")};
   }
 
-  void read_one(const CsvRow& row, const Columns& columns) {
+  void read_one(const Row& row, const Columns& columns) {
     if (row.has_open_quote)
       return remarks_.push_back({row.line, "a cell starts with a quotation mark and does not end with one"});
     if (row.may_hide_rows) warn(row.line, "a cell in quotes runs over the next lines; check that those are no rows");
@@ -190,18 +173,14 @@ bool Imported::is_complete() const {
 
 Imported import_list(const std::string& bytes, const ImportSettings& settings) {
   const auto refusal = [](const std::string& message) { return Imported{"", {{0, message}}}; };
-  const auto text = decode_list(bytes);
-  if (!text) return refusal(text.error());
-  const auto separator = find_separator(*text, settings);
-  if (!separator) {
+  const auto sheet = sheet_in(bytes, settings);
+  if (!sheet) return refusal(sheet.error());
+  if (std::ranges::none_of(sheet->rows, [&](const Row& row) { return known_headings(row, settings) > 0; })) {
     return refusal(
         "no row has headings for both the address and the name; add such a row, as in \"Address,Name,Type\", or give "
         "the list's own with --column address=HEADING --column name=HEADING");
   }
-  const std::vector<CsvRow> rows = csv_rows(*text, *separator, kMostRows + 1);
-  if (rows.size() > kMostRows)
-    return refusal("the list has more than 20000 rows, and a profile holds 5000 points; split it");
-  return ListReader{settings, *separator}.read(rows);
+  return ListReader{settings, sheet->has_commas_between_cells ? ',' : ';'}.read(sheet->rows);
 }
 
 }  // namespace rtugate

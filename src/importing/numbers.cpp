@@ -9,12 +9,6 @@
 namespace rtugate {
 namespace {
 
-bool may_be_thousands(std::string_view cell) {
-  if (cell.starts_with('-') || cell.starts_with('+')) cell.remove_prefix(1);
-  const std::size_t at = cell.find_first_of(".,");
-  return at >= 1 && at <= 3 && cell.size() == at + 4 && cell[0] != '0' && whole_number_in(cell.substr(at + 1));
-}
-
 std::optional<double> with_either_mark(std::string_view cell) {
   std::string text{cell};
   replace_all(text, "\u2212", "-");
@@ -41,6 +35,12 @@ Result<double> any_factor_in(std::string_view cell, std::optional<char> mark) {
 }
 
 }  // namespace
+
+bool may_be_thousands(std::string_view cell) {
+  if (cell.starts_with('-') || cell.starts_with('+')) cell.remove_prefix(1);
+  const std::size_t at = cell.find_first_of(".,");
+  return at >= 1 && at <= 3 && cell.size() == at + 4 && cell[0] != '0' && whole_number_in(cell.substr(at + 1));
+}
 
 std::optional<char> evident_decimal_mark(std::string_view cell) {
   const std::size_t at = cell.find_first_of(".,");

@@ -7,7 +7,9 @@
 
 namespace rtugate {
 
-/// The decimal point or comma of a cell, if it cannot be a mark between thousands as in `1,000`.
+/// As `1,000` and `1.125` may.
+bool may_be_thousands(std::string_view cell);
+/// The decimal point or comma of a cell, if it cannot be a mark between thousands.
 std::optional<char> evident_decimal_mark(std::string_view cell);
 
 /// `mark` is the decimal mark of the list, if that is known.

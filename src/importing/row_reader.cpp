@@ -15,7 +15,7 @@ namespace {
 
 class RowReader {
  public:
-  RowReader(const CsvRow& row, const Columns& columns, std::optional<Table> table, const ImportSettings& settings)
+  RowReader(const Row& row, const Columns& columns, std::optional<Table> table, const ImportSettings& settings)
       : row_(row), columns_(columns), fallback_table_(table), settings_(settings) {}
 
   Result<ListedPoint> read() {
@@ -227,7 +227,7 @@ class RowReader {
     return std::nullopt;
   }
 
-  const CsvRow& row_;
+  const Row& row_;
   const Columns& columns_;
   std::optional<Table> fallback_table_;
   const ImportSettings& settings_;
@@ -239,7 +239,7 @@ class RowReader {
 
 }  // namespace
 
-Result<ListedPoint> read_row(const CsvRow& row, const Columns& columns, std::optional<Table> table,
+Result<ListedPoint> read_row(const Row& row, const Columns& columns, std::optional<Table> table,
                              const ImportSettings& settings) {
   return RowReader{row, columns, table, settings}.read();
 }

@@ -19,7 +19,7 @@ struct ListedPoint {
 };
 
 /// `table` is for a row that names none. The settings must have a numbering.
-Result<ListedPoint> read_row(const CsvRow& row, const Columns& columns, std::optional<Table> table,
+Result<ListedPoint> read_row(const Row& row, const Columns& columns, std::optional<Table> table,
                              const ImportSettings& settings);
 
 }  // namespace rtugate

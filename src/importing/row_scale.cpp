@@ -14,7 +14,7 @@ namespace {
 
 class ScaleReader {
  public:
-  ScaleReader(const CsvRow& row, const Columns& columns, const ImportSettings& settings, Point& point)
+  ScaleReader(const Row& row, const Columns& columns, const ImportSettings& settings, Point& point)
       : row_(row), columns_(columns), settings_(settings), point_(point) {}
 
   std::optional<Failure> read() {
@@ -124,7 +124,7 @@ class ScaleReader {
     return std::nullopt;
   }
 
-  const CsvRow& row_;
+  const Row& row_;
   const Columns& columns_;
   const ImportSettings& settings_;
   Point& point_;
@@ -134,7 +134,7 @@ class ScaleReader {
 
 }  // namespace
 
-std::optional<Failure> read_scale(const CsvRow& row, const Columns& columns, const ImportSettings& settings,
+std::optional<Failure> read_scale(const Row& row, const Columns& columns, const ImportSettings& settings,
                                   Point& point) {
   return ScaleReader{row, columns, settings, point}.read();
 }

@@ -8,7 +8,6 @@
 namespace rtugate {
 
 /// Gives a point that has its type what its registers are worth: scale, offset, unit and range.
-std::optional<Failure> read_scale(const CsvRow& row, const Columns& columns, const ImportSettings& settings,
-                                  Point& point);
+std::optional<Failure> read_scale(const Row& row, const Columns& columns, const ImportSettings& settings, Point& point);
 
 }  // namespace rtugate

@@ -49,6 +49,10 @@ enum class Role {
 
 /// What the user says about a list, since the list does not.
 struct ImportSettings {
+  /// As iconv names it; empty to find out.
+  std::string encoding;
+  /// Empty for the only one that holds a list.
+  std::string sheet;
   std::optional<Numbering> numbering;
   std::optional<WordOrder> word_order;
   /// For rows that name none.

@@ -108,7 +108,7 @@ TEST(Import, CellTextStaysTextUpToTheLargestList) {
   for (int n = 0; n < 5000; ++n) list += std::to_string(n) + ",P" + std::to_string(n) + ",u16,\"\u201Ca: [\\ #\n*b\"\n";
   EXPECT_THAT(imported(list), HasSubstr("address: 4999, type: uint16, description: \"\\\"a: \\x5B\\\\ # *b\"}"));
   EXPECT_THAT(imported(list + "5000,More,u16"), HasSubstr("more than 5000 points"));
-  EXPECT_THAT(imported("PK\x03\x04 sheet"), HasSubstr("save the sheet as CSV"));
+  EXPECT_THAT(imported("PK\x03\x04 sheet"), HasSubstr("workbook is damaged"));
 }
 
 TEST(Import, ReadsTheGatewaysOwnMap) {

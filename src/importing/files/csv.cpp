@@ -1,30 +1,10 @@
-#include "importing/csv.h"
+#include "importing/files/csv.h"
 
 #include <algorithm>
 #include <optional>
 
 namespace rtugate {
 namespace {
-
-constexpr std::size_t kMostCells = 256;
-
-std::string on_one_line(std::string_view text) {
-  std::string line;
-  bool owes_blank = false;
-  for (std::size_t n = 0; n < text.size(); ++n) {
-    const std::uint8_t byte = low_byte(text[n]);
-    const bool is_high_control = byte == 0xC2 && n + 1 < text.size() && low_byte(text[n + 1]) < 0xA0;
-    if (is_high_control) ++n;
-    if (is_high_control || byte <= ' ' || byte == 0x7F) {
-      owes_blank = !line.empty();
-      continue;
-    }
-    if (owes_blank) line += ' ';
-    owes_blank = false;
-    line += text[n];
-  }
-  return line;
-}
 
 void skip_blanks(std::string_view& text) { text.remove_prefix(std::min(text.find_first_not_of(' '), text.size())); }
 
@@ -52,8 +32,8 @@ std::optional<std::string_view> take_cell(std::string_view& text, char separator
 }
 
 // Leaves `text` at the line break after the row.
-CsvRow take_row(std::string_view& text, char separator) {
-  CsvRow row;
+Row take_row(std::string_view& text, char separator) {
+  Row row;
   const std::string_view start = text;
   std::string unquoted;
   while (const auto cell = take_cell(text, separator, unquoted)) {
@@ -73,8 +53,8 @@ CsvRow take_row(std::string_view& text, char separator) {
 
 }  // namespace
 
-std::vector<CsvRow> csv_rows(std::string_view text, char separator, std::size_t most) {
-  std::vector<CsvRow> rows;
+std::vector<Row> csv_rows(std::string_view text, char separator, std::size_t most) {
+  std::vector<Row> rows;
   for (int line = 1; !text.empty() && rows.size() < most; ++line) {
     // Spreadsheets may save a million empty rows, so these are passed over without being cut into cells.
     std::size_t blank = 0;
@@ -85,13 +65,11 @@ std::vector<CsvRow> csv_rows(std::string_view text, char separator, std::size_t 
       continue;
     }
     const std::string_view before = text;
-    CsvRow row = take_row(text, separator);
+    Row row = take_row(text, separator);
     row.line = line;
     line += static_cast<int>(std::count(before.begin(), before.end() - std::ssize(text), '\n'));
     if (!text.empty()) text.remove_prefix(1);
-    const auto is_filled = [](const std::string& cell) { return !cell.empty(); };
-    if (row.has_open_quote || std::any_of(row.cells.begin(), row.cells.end(), is_filled))
-      rows.push_back(std::move(row));
+    if (row.has_open_quote || row.filled() > 0) rows.push_back(std::move(row));
   }
   return rows;
 }

@@ -7,6 +7,6 @@
 namespace rtugate {
 
 /// A file that a spreadsheet saved, as UTF-8 with LF endings.
-Result<std::string> decode_list(const std::string& bytes);
+Result<std::string> decode_list(const std::string& bytes, const std::string& encoding);
 
 }  // namespace rtugate
