@@ -59,14 +59,13 @@ Result<Words> words_for_point(const Point& point, const std::string& word, doubl
 
 Exit write_selection(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
   double divisor = 1;
-  if (const Point* decimals =
-          selection.point != nullptr ? selection.profile->point(selection.point->decimals) : nullptr) {
-    const auto count = client.read(selection.unit, decimals->range());
-    const auto power = count ? power_of_decimals(*decimals, *count) : std::nullopt;
-    if (!power)
-      return report_failure(selection, client, "cannot learn its decimals" + (count ? "" : ": " + count.error()),
-                            false);
-    divisor = *power;
+  if (const Point* power =
+          selection.point != nullptr ? selection.profile->point(selection.point->power_point()) : nullptr) {
+    const auto held = client.read(selection.unit, power->range());
+    const auto known = held ? selection.point->divisor(*power, *held) : std::nullopt;
+    if (!known)
+      return report_failure(selection, client, "cannot learn its decimals" + (held ? "" : ": " + held.error()), false);
+    divisor = *known;
   }
   const auto words = selection.point != nullptr ? words_for_point(*selection.point, selection.values[0], divisor)
                                                 : words_for_addresses(selection);

@@ -118,8 +118,8 @@ void settle_conversion(Section& keys, const Profile& profile, Block& block) {
   } else if (!point.real.empty()) {
     block.point = profile.point(point.real);
     block.range = block.point->range();
-  } else if (!point.decimals.empty()) {
-    block.decimals = profile.point(point.decimals);
+  } else {
+    block.power = profile.point(point.power_point());
   }
   if (shows_value || shown != own) block.conversion = shown;
   block.place = {shown.type == PointType::bit ? Table::coil : Table::holding, block.place.first, shown.size()};

@@ -8,13 +8,13 @@ namespace rtugate {
 namespace {
 
 double usual_value(const Point& point, const Profile& profile) {
-  const auto takes_its_decimals = [&](const Point& other) { return other.decimals == point.name; };
-  if (std::any_of(profile.points.begin(), profile.points.end(), takes_its_decimals)) return 1;
+  const auto scaled = std::ranges::find(profile.points, point.name, &Point::power_point);
+  if (scaled != profile.points.end()) return scaled->decimals.empty() ? -1 : 1;
   if (point.encoding.type == PointType::bit || point.encoding.bit_count > 0) return 0;
   static const std::map<std::string, double> by_unit = {{"V", 230}, {"A", 5}, {"Hz", 50}, {"%", 50}, {"\u00B0C", 21}};
   const auto usual = by_unit.find(point.unit);
   const double value = usual == by_unit.end() ? 10 + point.address % 90 : usual->second;
-  return point.decimals.empty() ? value : 10 * value;
+  return point.power_point().empty() ? value : 10 * value;
 }
 
 std::vector<Number> candidates_for(const Point& point, const Profile& profile) {

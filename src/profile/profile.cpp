@@ -49,15 +49,17 @@ std::string Point::written(const Number& value) const {
   return value.text(encoding.is_64_bit() ? 15 : 12);
 }
 
-std::optional<double> power_of_decimals(const Point& decimals, const Words& words) {
-  const double count = decode(decimals.encoding, words);
-  if (!(count >= 0 && count <= 9) || !decimals.allows(count)) return std::nullopt;
-  return std::pow(10.0, count);
+std::optional<double> Point::divisor(const Point& power, const Words& words) const {
+  const double held = decode(power.encoding, words);
+  const bool is_sane = decimals.empty() ? std::abs(held) <= 10 : held >= 0 && held <= 9;
+  if (!is_sane || held != std::round(held) || !power.allows(held) || !power.is_valid(words)) return std::nullopt;
+  const double factor = std::pow(10.0, std::abs(held));
+  return decimals.empty() && held > 0 ? 1 / factor : factor;
 }
 
 const Point* Profile::point(std::string_view point_name) const {
-  const auto found = std::find_if(points.begin(), points.end(), [&](const Point& p) { return p.name == point_name; });
-  return found == points.end() ? nullptr : &*found;
+  const auto found = points_by_name.find(point_name);
+  return found == points_by_name.end() ? nullptr : &points[found->second];
 }
 
 Strings Profile::point_names() const {

@@ -104,6 +104,8 @@ struct Point {
   bool is_hex = false;
   /// The point that says how many of this one's digits are decimals.
   std::string decimals;
+  /// In its place: the point that holds the power of ten to multiply this one by.
+  std::string exponent_point;
   /// The point that holds the same value with the decimal point applied.
   std::string real;
   /// The instrument takes it by function 06 only.
@@ -111,14 +113,16 @@ struct Point {
   TextBinding text;
 
   Range range() const { return {table, address, encoding.size()}; }
+  /// The point that places its decimal point, by either key. Empty if there is none.
+  const std::string& power_point() const { return decimals.empty() ? exponent_point : decimals; }
+  /// What to divide by while that point holds `words`: 100 for two decimals, and for the exponent -2. Nothing for a
+  /// number that makes no sense.
+  std::optional<double> divisor(const Point& power, const Words& words) const;
   bool allows(const Number& value) const;
   bool is_valid(const Words& words) const;
   /// A value in the point's notation.
   std::string written(const Number& value) const;
 };
-
-/// What to divide by when the point `decimals` holds `words`: 100 for two. Nothing for a count that makes no sense.
-std::optional<double> power_of_decimals(const Point& decimals, const Words& words);
 
 struct Profile {
   std::string name, description, protocol;
@@ -136,6 +140,8 @@ struct Profile {
   Bytes functions;
   /// Sorted by table and address.
   std::vector<Point> points;
+  /// Their indices.
+  std::map<std::string, std::size_t, std::less<>> points_by_name;
 
   std::vector<Range> reserved;
   std::vector<Command> commands;

@@ -16,8 +16,8 @@ Polls RoutingSettings::polls() const {
     for (const Block& block : unit.blocks) {
       DevicePoll poll{block.source, block.range, block.period, block.max_age, false, true};
       all[block.source].push_back(poll);
-      if (block.decimals == nullptr) continue;
-      poll.range = block.decimals->range();
+      if (block.power == nullptr) continue;
+      poll.range = block.power->range();
       all[block.source].push_back(poll);
     }
   }

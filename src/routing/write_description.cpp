@@ -50,7 +50,7 @@ std::vector<NamedValue> named_values(const Device& device, const std::optional<R
   for (const Point& point : device.profile->points) {
     if (range && (!range->overlaps(point.range()) || point.encoding.bit_count > 0)) continue;
     named.push_back({device.short_name() + "." + point.name, point.range(), point.encoding, point.writable,
-                     !point.decimals.empty(), point.is_hex});
+                     !point.power_point().empty(), point.is_hex});
   }
   return named;
 }
@@ -61,7 +61,7 @@ std::vector<NamedValue> named_values(const VirtualUnit& unit, const std::optiona
   for (const Block& block : unit.blocks) {
     if (block.point == nullptr || (range && !range->overlaps(block.place))) continue;
     named.push_back({owner + "." + block.name, block.place, block.conversion.value_or(block.point->encoding),
-                     block.writable, !block.conversion && !block.point->decimals.empty()});
+                     block.writable, !block.conversion && !block.point->power_point().empty()});
   }
   return named;
 }

@@ -44,11 +44,10 @@ std::optional<PointValue> value_of(const Point& point, const Profile& profile, c
   if (point.encoding.type == PointType::string)
     return PointValue{.text = legible(decode_string(point.encoding, *words))};
   std::optional<double> divisor = 1;
-  if (!point.decimals.empty()) {
-    const Point& decimals = *profile.point(point.decimals);
-    const auto count = words_of(decimals);
-    if (!count) return std::nullopt;
-    divisor = power_of_decimals(decimals, *count);
+  if (const Point* power = profile.point(point.power_point())) {
+    const auto held = words_of(*power);
+    if (!held) return std::nullopt;
+    divisor = point.divisor(*power, *held);
   }
   if (!divisor || !point.is_valid(*words)) return PointValue{};
   const Number number = decode_number(point.encoding, *words).over(*divisor);

@@ -26,7 +26,8 @@ struct Block {
   Range range;
   /// Null for a plain range. These point into the source's profile.
   const Point* point = nullptr;
-  const Point* decimals = nullptr;
+  /// Its `power_point`, if the conversion applies that.
+  const Point* power = nullptr;
   /// How the point's value is shown; nothing for its registers as they are.
   std::optional<Encoding> conversion;
   Duration period{}, max_age{};

@@ -88,7 +88,7 @@ void VirtualRegisters::polled(DeviceRef device, const std::vector<Range>& ranges
   for (std::size_t n = 0; fed != fed_by_.end() && n < fed->second.size(); ++n) {
     const Block& block = unit_.blocks[fed->second[n]];
     const auto feeds_it = [&](const Range& range) {
-      return block.range.overlaps(range) || (block.decimals != nullptr && block.decimals->range().overlaps(range));
+      return block.range.overlaps(range) || (block.power != nullptr && block.power->range().overlaps(range));
     };
     if (std::ranges::any_of(ranges, feeds_it)) value_of(fed->second[n], pass);
   }
@@ -118,12 +118,11 @@ VirtualRegisters::Value VirtualRegisters::value_of(std::size_t index, Pass& pass
     whole.words.insert(whole.words.end(), sample->words.begin(), sample->words.end());
     whole.sampled = std::min(whole.sampled, sample->sampled);
   }
-  const auto decimals = block.decimals != nullptr ? recall(block, block.decimals->range(), pass) : std::nullopt;
-  if (!is_known || (block.decimals != nullptr && !decimals)) return Exception::no_reply;
-  auto words =
-      converted(block, std::move(whole.words), decimals ? power_of_decimals(*block.decimals, decimals->words) : 1);
+  const auto power = block.power != nullptr ? recall(block, block.power->range(), pass) : std::nullopt;
+  if (!is_known || (block.power != nullptr && !power)) return Exception::no_reply;
+  auto words = converted(block, std::move(whole.words), power ? block.point->divisor(*block.power, power->words) : 1);
   if (!words) return Exception::device_failure;
-  const Time sampled = decimals ? std::min(whole.sampled, decimals->sampled) : whole.sampled;
+  const Time sampled = power ? std::min(whole.sampled, power->sampled) : whole.sampled;
   if (sampled >= last_good_[index].sampled)
     last_good_[index] = {block.on_stale == OnStale::hold ? *words : Words{}, sampled};
   return std::move(*words);
@@ -146,8 +145,7 @@ bool VirtualRegisters::is_like(const VirtualRegisters& other, ByteView request) 
     const Block& one = unit_.blocks[ours];
     const Block& two = other.unit_.blocks[theirs];
     return one.place == two.place && one.range == two.range && one.conversion == two.conversion &&
-           (one.decimals == nullptr) == (two.decimals == nullptr) &&
-           (range->first < kBlockStatusAt || ours == theirs) &&
+           (one.power == nullptr) == (two.power == nullptr) && (range->first < kBlockStatusAt || ours == theirs) &&
            DeviceLink::to(one.source, links_).is_like(DeviceLink::to(two.source, other.links_));
   };
   if (range->first >= kBlockStatusAt) return std::ranges::equal(in_order_, other.in_order_, are_alike);
@@ -256,9 +254,9 @@ VirtualRegisters::Value VirtualRegisters::for_device(const Block& block, const W
     const auto text = encode_string(own, decode_string(*block.conversion, words));
     return text ? Value{*text} : Exception::illegal_value;
   }
-  const auto decimals = block.decimals != nullptr ? recall(block, block.decimals->range(), pass) : std::nullopt;
-  if (block.decimals != nullptr && !decimals) return Exception::no_reply;
-  const auto factor = decimals ? power_of_decimals(*block.decimals, decimals->words) : 1;
+  const auto power = block.power != nullptr ? recall(block, block.power->range(), pass) : std::nullopt;
+  if (block.power != nullptr && !power) return Exception::no_reply;
+  const auto factor = power ? block.point->divisor(*block.power, power->words) : 1;
   if (!factor) return Exception::device_failure;
   const auto [target, shown] = without_common_scale(own, *block.conversion, *factor);
   const auto exact = encode_number_exactly(target, written_value(shown, words, target).times(*factor));

@@ -1,3 +1,4 @@
+#include "base/temporary_folder.h"
 #include "cli/support/register_selection.h"
 #include "simulator/controllers.h"
 #include "simulator/f331.h"
@@ -50,6 +51,24 @@ TEST_F(ReadAndWrite, ANamedLineIsNeverIgnored) {
   EXPECT_EQ(command({"scan", "--addresses", "1", "--line", "b"}).code, 1);
   EXPECT_THAT(frames("a"), IsEmpty());
   EXPECT_EQ(command({"read", "1", "0", "--line", "a"}).code, 0);
+}
+
+TEST_F(ReadAndWrite, APowerOfTenInAnotherPointIsApplied) {
+  plug("a", plain_wiring(115200, {1}));
+  const TemporaryFolder own;
+  write_file(own.path() + "/p.yaml",
+             "points: [{name: power, address: 0, unit: W, exponent_point: sf}, {name: sf, address: 1}]");
+  start(one_line("devices: [{unit: 1, name: inverter, profile: " + own.path() + "/p.yaml}]"));
+  EXPECT_EQ(command({"write", "inverter.sf", "2"}).code, 0);
+  EXPECT_EQ(command({"write", "inverter.power", "123400"}).code, 0);
+  EXPECT_EQ(command({"read", "inverter.power"}).output, "123400 W\n");
+  EXPECT_THAT(command({"write", "inverter.power", "150"}).errors, HasSubstr("in steps of 100"));
+  EXPECT_EQ(command({"write", "inverter.sf", "-2"}).code, 0);
+  EXPECT_EQ(command({"read", "inverter.power"}).output, "12.34 W\n");
+  EXPECT_EQ(command({"write", "inverter.sf", "-32768"}).code, 0);
+  EXPECT_THAT(command({"read", "inverter.power"}).errors, HasSubstr("no value"));
+  EXPECT_THAT(command({"map", "--format", "csv"}).output,
+              AllOf(HasSubstr(",description,exponent_point\r\n"), HasSubstr("read-write,,sf\r\n")));
 }
 
 TEST_F(ReadAndWrite, ByPointWithScaleDecimalsAndUnit) {

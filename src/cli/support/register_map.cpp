@@ -17,9 +17,9 @@ using MapRecord = nlohmann::ordered_json;
 
 MapRecord record_of(const MapRow& row) {
   MapRecord record{{"unit", row.unit}, {"line", row.line}, {"device", row.device}};
-  for (const char* key :
-       {"point", "table", "address", "number", "count", "type", "first_bit", "bit_count", "word_order", "scale",
-        "offset", "decimals_point", "engineering_unit", "minimum", "maximum", "access", "description"}) {
+  for (const char* key : {"point", "table", "address", "number", "count", "type", "first_bit", "bit_count",
+                          "word_order", "scale", "offset", "decimals_point", "engineering_unit", "minimum", "maximum",
+                          "access", "description", "exponent_point"}) {
     record[key] = nullptr;
   }
   if (!row.point) {
@@ -39,7 +39,8 @@ MapRecord record_of(const MapRow& row) {
                  {"decimals_point", point.decimals},
                  {"engineering_unit", point.unit},
                  {"access", point.readable ? "read-write" : "write-only"},
-                 {"description", point.description}});
+                 {"description", point.description},
+                 {"exponent_point", point.exponent_point}});
   if (!point.writable) record["access"] = "read-only";
   if (encoding.bit_count > 0) record.update({{"first_bit", encoding.first_bit}, {"bit_count", encoding.bit_count}});
   if (encoding.size() > 1 || encoding.order != WordOrder::abcd) record["word_order"] = to_string(encoding.order);
@@ -90,6 +91,7 @@ Strings table_row(const MapRow& row) {
     if (encoding.scale != 1) worth = "x" + cell("scale") + " ";
     if (encoding.offset != 0) worth += fmt::format("{:+g} ", encoding.offset);
     if (!row.point->decimals.empty()) worth += "/10^" + row.point->decimals + " ";
+    if (!row.point->exponent_point.empty()) worth += "x10^" + row.point->exponent_point + " ";
   }
   return {cell("unit"),    row.device,         cell("point"), cell("table"),
           cell("address"), cell("number"),     type,          worth + cell("engineering_unit"),
@@ -102,10 +104,10 @@ Point point_of(const Block& block, const Config& config) {
   if (block.point != nullptr) {
     point = *block.point;
     point.encoding = block.conversion.value_or(point.encoding);
-    if (block.decimals != nullptr) point.least = point.most = std::nullopt;
-    point.decimals = block.decimals != nullptr || point.decimals.empty()
-                         ? ""
-                         : config.device(block.source).short_name() + "." + point.decimals;
+    if (block.power != nullptr) point.least = point.most = std::nullopt;
+    for (std::string* link : {&point.decimals, &point.exponent_point}) {
+      if (!link->empty()) *link = block.power != nullptr ? "" : config.device(block.source).short_name() + "." + *link;
+    }
   }
   point.table = block.place.table;
   point.address = block.place.first;

@@ -11,6 +11,8 @@ namespace rtugate {
 namespace {
 
 constexpr std::size_t kMostPoints = 5000;
+// Each compares its name with that of every point.
+constexpr int kMostSuggestions = 20;
 
 struct ReadPoint {
   Point point;
@@ -84,7 +86,8 @@ void read_notation(const Value& notation, Point& point) {
   point.is_hex = notation.choice({"decimal", "hex"}) == std::size_t{1};
   const bool is_unsigned = point.encoding.type == PointType::uint16 || point.encoding.type == PointType::uint32 ||
                            point.encoding.type == PointType::uint64;
-  if (point.is_hex && (!is_unsigned || point.encoding.is_scaled() || !point.decimals.empty() || !point.real.empty()))
+  if (point.is_hex &&
+      (!is_unsigned || point.encoding.is_scaled() || !point.power_point().empty() || !point.real.empty()))
     notation.reject(
         "that needs an unsigned whole number: \"type: uint16\", uint32 or uint64, without scale or decimals");
 }
@@ -109,6 +112,9 @@ Point read_point(const Value& entry, Profile& profile, CommandBook* commands) {
   point.description = keys["description"].text().value_or("");
   point.unit = read_name(keys["unit"]).value_or("");
   point.decimals = keys["decimals"].text().value_or("");
+  point.exponent_point = keys["exponent_point"].text().value_or("");
+  if (!point.decimals.empty() && !point.exponent_point.empty())
+    keys["exponent_point"].forbid("cannot stand beside \"decimals\"");
   point.real = keys["real"].text().value_or("");
   read_layout(keys, point);
   read_bounds(keys, point);
@@ -125,18 +131,24 @@ Point read_point(const Value& entry, Profile& profile, CommandBook* commands) {
   return point;
 }
 
-void check_references(const ReadPoint& read, const Profile& profile) {
+const Point* linked_point(const std::string& name, const Value& where, const Profile& profile, int& unknown_names) {
+  const Point* other = profile.point(name);
+  if (other != nullptr || name.empty()) return other;
+  where.error(fmt::format("no point is named {}; {}", in_quotes(name),
+                          ++unknown_names <= kMostSuggestions ? suggestion(name, profile.point_names()) : "add it"));
+  return nullptr;
+}
+
+void check_references(const ReadPoint& read, const Profile& profile, int& unknown_names) {
   const Point& point = read.point;
-  for (const std::string& name : {point.decimals, point.real}) {
-    if (name.empty()) continue;
-    const Point* other = profile.point(name);
-    if (other == nullptr) {
-      read.where.error(
-          fmt::format("no point is named {}; {}", in_quotes(name), suggestion(name, profile.point_names())));
-    } else if (!other->readable || other->encoding.type == PointType::string ||
-               point.encoding.type == PointType::string || !other->decimals.empty() || !other->real.empty()) {
+  for (const std::string& name : {point.power_point(), point.real}) {
+    const Point* other = linked_point(name, read.where, profile, unknown_names);
+    if (other != nullptr &&
+        (!other->readable || other->encoding.type == PointType::string || point.encoding.type == PointType::string ||
+         !other->power_point().empty() || !other->real.empty())) {
       read.where.error(fmt::format(
-          "\"decimals\" and \"real\" link a number to a plain, readable number, which {} is not", in_quotes(name)));
+          R"("decimals", "exponent_point" and "real" link a number to a plain, readable number, which {} is not)",
+          in_quotes(name)));
     }
   }
   if (!point.text.keeps_last) return;
@@ -178,8 +190,12 @@ void read_points(const Value& value, Profile& profile, CommandBook* commands) {
   std::stable_sort(points.begin(), points.end(), [](const ReadPoint& a, const ReadPoint& b) {
     return std::tie(a.point.table, a.point.address) < std::tie(b.point.table, b.point.address);
   });
-  for (const ReadPoint& read : points) profile.points.push_back(read.point);
-  for (const ReadPoint& read : points) check_references(read, profile);
+  for (const ReadPoint& read : points) {
+    if (!read.point.name.empty()) profile.points_by_name.emplace(read.point.name, profile.points.size());
+    profile.points.push_back(read.point);
+  }
+  int unknown_names = 0;
+  for (const ReadPoint& read : points) check_references(read, profile, unknown_names);
   if (commands != nullptr) check_overlaps(points);
 }
 
