@@ -12,6 +12,8 @@ _rtugate() {
     "import import") return ;;
     "import --numbering") words="0 1 4xxxx" ;;
     "import --word-order") words="abcd cdab badc dcba" ;;
+    "import --table") words="holding input coil discrete by-access" ;;
+    "import --pairs") words="join apart" ;;
     "import --base") words="decimal hex" ;;
     "map --format") words="table csv json" ;;
     "profiles profiles") words=$("$program" profiles | sed -n '2,/^$/s/ .*//p') ;;

@@ -22,12 +22,13 @@ Exit profiles_command(const std::string& name);
 Exit map_command(const std::string& config_path, const std::string& format);
 
 struct ImportOptions {
-  std::string file, sheet, encoding, numbering, word_order, table, base;
+  std::string file, sheet, encoding, numbering, word_order, base, pairs;
+  std::vector<std::string> tables;
   /// Each as WHAT=HEADING.
   std::vector<std::string> columns;
   /// Each as TYPE or SPELLING=TYPE.
   std::vector<std::string> types;
-  int unit = -1;
+  int unit = -1, start = -1;
 };
 Exit import_command(const ImportOptions& options);
 

@@ -172,16 +172,21 @@ class CommandLine {
         ->transform(CLI::IsMember({"0", "1", "4xxxx"}, CLI::ignore_case));
     command->add_option("--word-order", import_.word_order, "The default is abcd, high word first")
         ->transform(CLI::IsMember({"abcd", "cdab", "badc", "dcba", "high-first", "low-first"}, CLI::ignore_case));
-    command->add_option("--table", import_.table, "For rows that name none; the default is holding")
-        ->check(CLI::IsMember({"coil", "discrete", "holding", "input"}));
+    command->add_option("--table", import_.tables, "For rows that name none; the default for numbers is holding")
+        ->check(CLI::IsMember({"coil", "discrete", "holding", "input", "by-access"}))
+        ->allow_extra_args(false);
+    command->add_option("--start", import_.start, "Add this to each address, for a list of offsets into a block")
+        ->check(CLI::Range(0, UINT16_MAX));
+    command->add_option("--pairs", import_.pairs, "Whether rows named high and low are the halves of one number")
+        ->check(CLI::IsMember({"join", "apart"}));
     command->add_option("--base", import_.base, "For addresses such as 0010")->check(CLI::IsMember({"decimal", "hex"}));
-    command->add_option("--column", import_.columns, "Name a column, as in name=Signal or scale=none")
+    command->add_option("--column", import_.columns, "Name a column, as in name=Signal, address=1 or unused=Notes")
         ->type_name("WHAT=HEADING")
         ->allow_extra_args(false);
     command->add_option("--type", import_.types, "Explain a type, as in Integer=int16, or give one to rows without")
         ->type_name("[SPELLING=]TYPE")
         ->allow_extra_args(false);
-    command->add_option("--unit", import_.unit, "The device to take from a map that rtugate wrote")
+    command->add_option("--unit", import_.unit, "The device to take from a list that has several")
         ->check(CLI::Range(0, 255));
   }
 

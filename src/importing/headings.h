@@ -11,14 +11,30 @@ namespace rtugate {
 /// The roles that the user can give to a column, in the order of `Role`.
 Strings role_names();
 
-/// For each role the columns whose headings claim it, from the left.
-using Claims = std::map<Role, std::vector<std::size_t>>;
-Claims claims_of(const Strings& headings, const ImportSettings& settings);
+/// What a heading says of its column.
+struct Claim {
+  enum class Ground {
+    /// One of its words, or the cells below it.
+    hint,
+    usual_heading,
+    user,
+  };
+
+  Role role;
+  Ground ground;
+};
+
+/// One for each heading.
+std::vector<std::optional<Claim>> claims_of(const Strings& headings, const ImportSettings& settings);
+/// The column that the user means by a heading or a number.
+std::optional<std::size_t> place_named(const Strings& headings, const std::string& name);
 
 /// Whether they are those of `rtugate map --format csv`.
 bool are_own_headings(const Strings& headings);
 
-/// How many roles the row names as a row of headings; 0 unless the address and the name are among them.
+/// How many roles the row names as a row of headings; 0 unless the address and a name are among them.
 std::size_t known_headings(const Row& row, const ImportSettings& settings);
+/// Whether the user has given the address's column by number, and this row has an address there.
+bool fits_numbered_columns(const Row& row, const ImportSettings& settings);
 
 }  // namespace rtugate

@@ -5,13 +5,19 @@
 #include <algorithm>
 #include <set>
 
-#include "importing/addresses.h"
+#include "importing/cells/names.h"
+#include "importing/cells/numbers.h"
+#include "importing/cells/spellings.h"
+#include "importing/column_finder.h"
 #include "importing/files/list_file.h"
 #include "importing/headings.h"
-#include "importing/names.h"
-#include "importing/numbers.h"
+#include "importing/notation.h"
 #include "importing/profile_text.h"
-#include "importing/spellings.h"
+#include "importing/review.h"
+#include "importing/row_reader.h"
+#include "importing/sizes.h"
+#include "importing/summary.h"
+#include "importing/word_pairs.h"
 #include "yaml/source.h"
 
 namespace rtugate {
@@ -19,131 +25,153 @@ namespace {
 
 constexpr std::size_t kMostListedPoints = 5000;
 
-bool is_reserved(std::string_view name) {
-  std::string key = key_of(name);
-  key.erase(key.find_last_not_of("0123456789") + 1);
-  return is_among(key, "reserved reserve reserviert rsvd spare unused notused reservedforfutureuse");
-}
+Imported refusal_of_list(const std::string& message) { return {"", {{0, message}}}; }
 
-std::string readings_of(std::string_view address, std::string_view name, bool is_hex) {
+std::string ask_for_numbering(std::span<const Row> rows, const Columns& columns) {
+  const auto row = std::ranges::find_if(
+      rows, [&](const Row& each) { return each.filled() > 1 && may_be_address(columns.cell(each, Role::address)); });
+  if (row == rows.end()) return "say how the list counts its addresses, with --numbering 0, 1 or 4xxxx";
+  const std::string_view address = columns.cell(*row, Role::address);
   std::string text =
-      fmt::format("say how the list counts its addresses. Its first row, {} at {}, is", cited(name), cited(address));
+      fmt::format("say how the list counts its addresses. The first, {} on line {}, is", cited(address), row->line);
   for (const auto& [numbering, option] :
        {std::pair{Numbering::from_zero, "0"}, {Numbering::from_one, "1"}, {Numbering::reference, "4xxxx"}}) {
-    const auto read = address_in(address, numbering, is_hex);
+    const auto read = address_in(address, numbering, columns.has_hex_addresses);
     const std::string table = read && read->table ? " in the table " + to_string(*read->table) : "";
     text += fmt::format("\n  with --numbering {:<7}{}", option,
                         read ? fmt::format("address {} on the wire{}", read->first, table) : "not possible");
   }
-  return text;
+  return columns.is_own_map ? text + "\nA map from rtugate takes --numbering 0." : text;
 }
 
 class ListReader {
  public:
-  ListReader(const ImportSettings& settings, char separator) : settings_(settings), separator_(separator) {}
+  ListReader(const Sheet& sheet, const ImportSettings& settings)
+      : sheet_(sheet), settings_(settings), announced_(table_announced(sheet.name)) {}
 
-  Imported read(std::span<const Row> rows) {
+  Imported read() {
+    const std::vector<Row>& rows = sheet_.rows;
     const auto is_headings = [&](const Row& row) { return known_headings(row, settings_) > 0; };
-    auto headings = std::find_if(rows.begin(), rows.end(), is_headings);
-    for (const Row& row : std::span{rows.begin(), headings}) read_title(row);
-    while (headings != rows.end()) {
+    auto start = std::ranges::find_if(
+        rows, [&](const Row& row) { return is_headings(row) || fits_numbered_columns(row, settings_); });
+    if (start == rows.end()) {
+      return refusal_of_list(
+          "no row has headings for both the address and the name; give the list's own with --column address=HEADING "
+          "--column name=HEADING, or the columns' numbers as in --column address=1 --column name=2");
+    }
+    for (const Row& row : std::span{rows.begin(), start}) read_title(row);
+    while (start != rows.end()) {
       // A printed list repeats its headings on each page, and one of several tables may change them.
-      const auto next = std::find_if(headings + 1, rows.end(),
-                                     [&](const Row& row) { return row.cells != headings->cells && is_headings(row); });
-      std::vector<Row> below{headings + 1, next};
-      std::erase_if(below, [&](const Row& row) { return row.cells == headings->cells; });
-      if (const auto failure = read_part(*headings, below)) return {"", {{headings->line, failure->message}}};
-      headings = next;
+      const auto next = std::find_if(start + 1, rows.end(),
+                                     [&](const Row& row) { return row.cells != start->cells && is_headings(row); });
+      read_part({start, next}, is_headings(*start));
+      if (!questions_.empty()) return ask(start->line);
+      start = next;
     }
     return finish();
   }
 
  private:
-  void warn(int line, std::string message) { remarks_.push_back({line, std::move(message), true}); }
+  bool is_comment(const Row& row) const {
+    return row.text(0).starts_with('#') && sheet_.rows[0].text(0).starts_with('#');
+  }
 
   void read_title(const Row& row) {
-    const auto is_number = [](const std::string& cell) { return whole_number_in(cell) || cell.starts_with("0x"); };
-    const auto is_type = [](const std::string& cell) { return !type_named(cell).choices.empty(); };
-    if (std::any_of(row.cells.begin(), row.cells.end(), is_number) &&
-        std::any_of(row.cells.begin(), row.cells.end(), is_type))
+    const std::string text = joined(row.cells, " ");
+    if (speaks_of_word_order(text) && !settings_.word_order && questions_.empty()) {
+      questions_.push_back(fmt::format(
+          "line {} speaks of the order of the words; add --word-order cdab if the low word is first, or abcd",
+          row.line));
+    }
+    if (is_comment(row)) return;
+    const auto is_type = [](const std::string& cell) { return type_named(cell).is_known(); };
+    if (std::ranges::any_of(row.cells, may_be_address) && std::ranges::any_of(row.cells, is_type))
       remarks_.push_back({row.line, "it stands above the headings; move it below them"});
-    if (const auto table = table_announced(joined(row.cells, " "))) announced_ = table;
+    if (const auto table = table_announced(text)) announced_ = table;
   }
 
-  std::optional<Failure> read_part(const Row& headings, std::vector<Row>& rows) {
-    const auto columns = find_columns(headings, rows, separator_, settings_);
-    if (!columns) return columns.failure();
-    if (auto failure = keep_one_device(rows, *columns)) return failure;
-    if (!settings_.numbering) return ask_for_numbering(rows, *columns);
-    if (const Strings unused = columns->unused_headings(); !unused.empty() && !columns->is_own_map)
-      warn(headings.line, "these columns are not used: " + joined(unused, ", "));
-    for (const Row& row : rows) {
-      read_one(row, *columns);
-      if (points_.size() > kMostListedPoints) return Failure{"the list has more than 5000 points; split it"};
+  Imported ask(int line) const {
+    Imported refused;
+    for (const std::string& question : questions_) refused.remarks.push_back({line, question});
+    return refused;
+  }
+
+  void read_part(std::span<const Row> part, bool has_headings) {
+    Strings headings = has_headings ? part[0].cells : Strings{};
+    std::vector<Row> rows;
+    for (const Row& row : part.subspan(has_headings ? 1 : 0)) {
+      // In a workbook no separator can have cut a cell in two.
+      if (!has_headings || !sheet_.name.empty()) headings.resize(std::max(headings.size(), row.cells.size()));
+      const bool is_note = is_comment(row) && !row.may_hide_rows && !part[0].text(0).starts_with('#');
+      if (is_note) remarks_.push_back({row.line, "this row was taken as a comment, and is no point", true});
+      if (!is_note && !(has_headings && row.cells == part[0].cells)) rows.push_back(row);
     }
-    return std::nullopt;
-  }
-
-  static std::optional<Failure> ask_for_numbering(const std::vector<Row>& rows, const Columns& columns) {
-    for (const Row& row : rows) {
-      const std::string_view address = columns.cell(row, Role::address);
-      const std::string_view name = columns.cell(row, Role::name);
-      if (address.empty() || name.empty()) continue;
-      if (!columns.is_own_map) return Failure{readings_of(address, name, columns.has_hex_addresses)};
-      return Failure{readings_of(address, name, false) + "\nA map from rtugate takes --numbering 0."};
+    if (rows.empty()) return;
+    Columns columns = find_columns(std::move(headings), rows, settings_, questions_);
+    for (const auto& [role, name] : {std::pair{Role::address, "address"}, {Role::name, "name"}}) {
+      if (!columns.has(role) && questions_.empty())
+        questions_.push_back(fmt::format("say which column has the {0}, with --column {0}=HEADING", name));
     }
-    return std::nullopt;
+    if (!columns.has(Role::address)) return;
+    keep_one_device(rows, columns);
+    learn_notation(columns, rows, sheet_.has_commas_between_cells, settings_, questions_);
+    if (!settings_.numbering) questions_.push_back(ask_for_numbering(rows, columns));
+    if (!questions_.empty()) return;
+    std::vector<Entry> entries = entries_of(rows, columns, announced_, settings_, remarks_);
+    join_word_pairs(entries, columns, settings_, remarks_, questions_);
+    measure_distances(entries);
+    learn_sizes(columns, entries);
+    for (const Entry& entry : entries) read_entry(entry, columns);
+    if (points_.size() > kMostListedPoints) questions_ = {"the list has more than 5000 points; split it"};
+    for (const std::string& line : describe_columns(columns)) {
+      if (!is_listed(summary_, line)) summary_.push_back(line);
+    }
   }
 
-  std::optional<Failure> keep_one_device(std::vector<Row>& rows, const Columns& columns) {
-    if (!columns.is_own_map)
-      return settings_.unit ? std::optional{Failure{"--unit is only for a map from rtugate"}} : std::nullopt;
-    const auto unit_of = [&](const Row& row) { return whole_number_in(columns.cell(row, Role::device_unit)); };
-    std::erase_if(rows, [&](const Row& row) {
-      return unit_of(row) && columns.cell(row, Role::name).empty() && columns.cell(row, Role::address).empty();
-    });
+  void keep_one_device(std::vector<Row>& rows, const Columns& columns) {
+    if (!columns.has(Role::device)) {
+      if (settings_.unit)
+        questions_.emplace_back("--unit needs a column of devices; name it with --column device=HEADING");
+      return;
+    }
+    const auto unit_of = [&](const Row& row) { return whole_number_in(columns.cell(row, Role::device)); };
+    const auto has_address = [&](const Row& row) { return !columns.cell(row, Role::address).empty(); };
     std::set<int> units;
     for (const Row& row : rows) {
-      if (const auto unit = unit_of(row)) units.insert(*unit);
+      if (const auto unit = unit_of(row); unit && has_address(row)) units.insert(*unit);
     }
-    if (settings_.unit ? units.contains(*settings_.unit) : units.size() <= 1) {
-      std::erase_if(rows,
-                    [&](const Row& row) { return settings_.unit && unit_of(row) && unit_of(row) != settings_.unit; });
-      return std::nullopt;
+    if (settings_.unit ? !units.contains(*settings_.unit) : units.size() > 1) {
+      Strings numbers;
+      for (const int unit : units) numbers.push_back(std::to_string(unit));
+      return questions_.push_back("a profile describes one device; choose it with --unit. These units have points: " +
+                                  joined(numbers, ", "));
     }
-    Strings numbers;
-    for (const int unit : units) numbers.push_back(std::to_string(unit));
-    return Failure{"a profile describes one device; choose it with --unit. These units have points: " +
-                   joined(numbers, ", ")};
+    std::erase_if(rows, [&](const Row& row) {
+      if (unit_of(row)) return !has_address(row) || (settings_.unit && unit_of(row) != settings_.unit);
+      const bool is_unclear = units.size() > 1 && has_address(row) && row.filled() > 1;
+      if (is_unclear) remarks_.push_back({row.line, "it does not say which of the devices it belongs to"});
+      return is_unclear;
+    });
   }
 
-  void read_one(const Row& row, const Columns& columns) {
-    if (row.has_open_quote)
-      return remarks_.push_back({row.line, "a cell starts with a quotation mark and does not end with one"});
-    if (row.may_hide_rows) warn(row.line, "a cell in quotes runs over the next lines; check that those are no rows");
-    const auto filled =
-        std::count_if(row.cells.begin(), row.cells.end(), [](const auto& cell) { return !cell.empty(); });
-    if (filled == 1 && !address_in(columns.cell(row, Role::address), *settings_.numbering, columns.has_hex_addresses)) {
-      const std::string title = joined(row.cells, "");
-      if (const auto table = table_announced(title)) announced_ = table;
-      return warn(row.line, cited(title) + " was taken as a title, and is no point");
-    }
-    if (is_reserved(columns.cell(row, Role::name)) && !columns.is_own_map)
-      return warn(row.line, "this row is marked as reserved, and is no point");
-    const auto listed = read_row(row, columns, settings_.table ? settings_.table : announced_, settings_);
-    if (!listed) return remarks_.push_back({row.line, listed.error()});
-    for (const std::string& warning : listed->warnings) warn(row.line, warning);
+  void read_entry(const Entry& entry, const Columns& columns) {
+    if (entry.may_continue && !points_.empty() && entry.place.address >= points_.back().point.address &&
+        entry.place.address < points_.back().point.range().end())
+      return remarks_.push_back({entry.row->line, "this row was taken as a part of the point above it", true});
+    const auto listed = read_row(entry, columns, settings_);
+    if (!listed) return remarks_.push_back({entry.row->line, listed.error()});
+    for (const std::string& warning : listed->warnings) remarks_.push_back({listed->line, warning, true});
     for (int n = 0; n < listed->repeats && points_.size() <= kMostListedPoints; ++n) {
       Point& point = points_.emplace_back(*listed).point;
-      point.address += n;
+      point.address += n * point.encoding.size();
       if (listed->repeats > 1) point.name += fmt::format("_{}", n + 1);
     }
   }
 
   Imported finish() {
     review_points(points_, settings_, remarks_);
-    std::stable_sort(remarks_.begin(), remarks_.end(), [](const Remark& a, const Remark& b) {
-      return std::pair{a.line == 0, a.line} < std::pair{b.line == 0, b.line};
+    std::ranges::stable_sort(remarks_, {}, [](const Remark& remark) {
+      return std::pair{remark.line == 0, remark.line};
     });
     std::vector<int> unread;
     for (const Remark& remark : remarks_) {
@@ -154,33 +182,33 @@ class ListReader {
       return {"", remarks_};
     }
     std::string profile = profile_text(points_, unread, settings_);
-    if (profile.size() <= kLargestFile) return {std::move(profile), remarks_};
-    return {"", {{0, "the profile would be larger than 1 MiB; split the list, or add --column description=none"}}};
+    if (profile.size() > kLargestFile)
+      return refusal_of_list(
+          "the profile would be larger than 1 MiB; split the list, or add --column description=none");
+    summary_.insert(summary_.begin(), fmt::format("{} point{}{}.", points_.size(), points_.size() == 1 ? "" : "s",
+                                                  sheet_.name.empty() ? "" : " from the sheet " + cited(sheet_.name)));
+    if (std::string advice = what_to_compare(points_); !advice.empty()) summary_.push_back(std::move(advice));
+    return {std::move(profile), remarks_, summary_};
   }
 
+  const Sheet& sheet_;
   const ImportSettings& settings_;
-  char separator_;
+  /// The table that the latest title has named.
   std::optional<Table> announced_;
   std::vector<ListedPoint> points_;
-  std::vector<Remark> remarks_;
+  Remarks remarks_;
+  /// With any, there is no profile.
+  Strings questions_;
+  Strings summary_;
 };
 
 }  // namespace
 
-bool Imported::is_complete() const {
-  return std::all_of(remarks.begin(), remarks.end(), [](const Remark& remark) { return remark.is_warning; });
-}
+bool Imported::is_complete() const { return std::ranges::all_of(remarks, &Remark::is_warning); }
 
 Imported import_list(const std::string& bytes, const ImportSettings& settings) {
-  const auto refusal = [](const std::string& message) { return Imported{"", {{0, message}}}; };
   const auto sheet = sheet_in(bytes, settings);
-  if (!sheet) return refusal(sheet.error());
-  if (std::ranges::none_of(sheet->rows, [&](const Row& row) { return known_headings(row, settings) > 0; })) {
-    return refusal(
-        "no row has headings for both the address and the name; add such a row, as in \"Address,Name,Type\", or give "
-        "the list's own with --column address=HEADING --column name=HEADING");
-  }
-  return ListReader{settings, sheet->has_commas_between_cells ? ',' : ';'}.read(sheet->rows);
+  return sheet ? ListReader{*sheet, settings}.read() : refusal_of_list(sheet.error());
 }
 
 }  // namespace rtugate

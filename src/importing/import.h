@@ -1,9 +1,8 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
-#include "importing/review.h"
+#include "importing/remarks.h"
 #include "importing/settings.h"
 
 namespace rtugate {
@@ -12,7 +11,9 @@ struct Imported {
   /// Empty if the list was refused as a whole.
   std::string profile;
   /// In the order of their lines, and then those about the whole list.
-  std::vector<Remark> remarks;
+  Remarks remarks;
+  /// A few sentences on what was read, and what to check first.
+  Strings summary;
 
   bool is_complete() const;
 };

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "importing/names.h"
+#include "importing/cells/names.h"
 
 namespace rtugate {
 namespace {
@@ -55,6 +55,8 @@ std::string point_line(const Point& point) {
   if (point.encoding.scale != 1) keys += fmt::format(", scale: {}", point.encoding.scale);
   if (point.encoding.offset != 0) keys += fmt::format(", offset: {}", point.encoding.offset);
   if (!point.decimals.empty()) keys += ", decimals: " + yaml_name(point.decimals);
+  if (!point.exponent_point.empty()) keys += ", exponent_point: " + yaml_name(point.exponent_point);
+  if (point.valid) keys += fmt::format(", valid: [{}, {}]", point.valid->first.text(), point.valid->second.text());
   if (!point.unit.empty()) keys += ", unit: " + yaml_quoted(point.unit);
   if (point.least && point.most) keys += fmt::format(", range: [{}, {}]", point.least->text(), point.most->text());
   if (!point.readable) keys += ", access: write-only";

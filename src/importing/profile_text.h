@@ -3,7 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "importing/row_reader.h"
+#include "importing/listed_point.h"
+#include "importing/settings.h"
 
 namespace rtugate {
 

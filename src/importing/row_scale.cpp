@@ -5,109 +5,167 @@
 #include <algorithm>
 #include <cmath>
 
-#include "importing/names.h"
-#include "importing/numbers.h"
-#include "profile/number.h"
+#include "importing/cells/formula.h"
+#include "importing/cells/names.h"
+#include "importing/cells/numbers.h"
+#include "importing/cells/units.h"
+#include "importing/place.h"
 
 namespace rtugate {
 namespace {
 
+double ten_to_the(int exponent) { return exponent < 0 ? 1 / std::pow(10, -exponent) : std::pow(10, exponent); }
+
 class ScaleReader {
  public:
-  ScaleReader(const Row& row, const Columns& columns, const ImportSettings& settings, Point& point)
-      : row_(row), columns_(columns), settings_(settings), point_(point) {}
+  ScaleReader(const Row& row, const Columns& columns, const ImportSettings& settings, ListedPoint& listed)
+      : row_(row),
+        columns_(columns),
+        settings_(settings),
+        listed_(listed),
+        point_(listed.point),
+        encoding_(listed.point.encoding) {}
 
   std::optional<Failure> read() {
-    for (const auto step : {&ScaleReader::read_factors, &ScaleReader::read_decimals, &ScaleReader::read_unit,
-                            &ScaleReader::read_offset, &ScaleReader::read_range}) {
+    for (const auto step : {&ScaleReader::read_factors, &ScaleReader::read_exponent, &ScaleReader::read_formula,
+                            &ScaleReader::read_decimals, &ScaleReader::read_unit, &ScaleReader::read_offset,
+                            &ScaleReader::settle_scale}) {
       if (Fault fault = (this->*step)()) return fault;
     }
-    if (scales_.size() > 1 && !std::all_of(scales_.begin(), scales_.end(),
-                                           [&](double each) { return std::abs(each / scales_[0] - 1) < 1e-9; }))
-      return Failure{"its scale, divisor, decimals and unit do not give the same scale; keep one of them"};
-    if (!scales_.empty()) point_.encoding.scale = scales_[0];
-    const bool is_number = point_.encoding.type != PointType::bit && point_.encoding.type != PointType::string;
-    if (!is_number && point_.encoding.is_scaled()) return Failure{"a bit or a string can have no scale or offset"};
+    if (Fault fault = columns_.is_own_map ? read_range() : check_limits()) return fault;
+    // A byte may lie in the high half, or a negative one without its sign. Neither passes for a value then.
+    if (listed_.is_lone_byte)
+      point_.valid =
+          is_signed_integer(encoding_.type) ? std::pair<Number, Number>{-128, 127} : std::pair<Number, Number>{0, 255};
     return std::nullopt;
   }
 
  private:
   using Fault = std::optional<Failure>;
 
-  std::string_view cell(Role role) const {
-    const std::string_view text = columns_.cell(row_, role);
-    return says_nothing(text) ? std::string_view{} : text;
-  }
+  std::string_view cell(Role role) const { return columns_.cell(row_, role); }
 
   Fault read_factors() {
     for (const Role role : {Role::scale, Role::divisor}) {
       const std::string_view text = cell(role);
-      if (text.empty()) continue;
+      // Beside a formula, 1 is what the program puts there.
+      if (text.empty() || (text == "1" && !cell(Role::formula).empty())) continue;
+      if (role == Role::scale && may_name_point(text)) {
+        point_.exponent_point = point_name_of(text);
+        continue;
+      }
+      if (role == Role::scale && columns_.may_hold_exponents && number_in(text, columns_.decimal_mark)) {
+        return Failure{
+            fmt::format("the numbers in {0} may be powers of ten; add --column exponent={0} if -1 means 0.1, or "
+                        "--column scale={0} if they are factors",
+                        columns_.label(role))};
+      }
       const auto factor = factor_in(text, columns_.decimal_mark);
       if (!factor) return Failure{"the scale " + factor.error()};
       if (role == Role::divisor && !number_in(text, columns_.decimal_mark))
         return Failure{fmt::format("the divisor {} is no plain number such as 10", cited(text))};
-      if (*factor < 0 && *factor == std::round(*factor) && !columns_.is_own_map && !settings_.columns.contains(role)) {
-        return Failure{
-            fmt::format("the scale {} may be a power of ten; write 0.1 for -1, or add --column scale=HEADING "
-                        "if it is a factor",
-                        cited(text))};
-      }
       scales_.push_back(role == Role::scale ? *factor : 1 / *factor);
     }
     return std::nullopt;
   }
 
+  Fault read_exponent() {
+    const std::string_view text = cell(Role::exponent);
+    if (text.empty()) return std::nullopt;
+    if (columns_.is_own_map || may_name_point(text)) {
+      point_.exponent_point = point_name_of(text);
+      return std::nullopt;
+    }
+    const auto exponent = parse_integer(text);
+    if (!exponent || *exponent < -10 || *exponent > 10)
+      return Failure{fmt::format("the exponent {} is no number from -10 to 10, and no row's name", cited(text))};
+    scales_.push_back(ten_to_the(static_cast<int>(*exponent)));
+    return std::nullopt;
+  }
+
+  Fault read_formula() {
+    const std::string_view text = cell(Role::formula);
+    if (text.empty()) return std::nullopt;
+    const auto formula = formula_in(text);
+    if (!formula)
+      return Failure{fmt::format("the formula {} is more than a scale; write a scale instead", cited(text))};
+    scales_.push_back(formula->scale);
+    if (formula->exponent_address.empty()) return std::nullopt;
+    const auto address = wire_address(formula->exponent_address, columns_, settings_);
+    if (!address) return address.failure();
+    listed_.exponent_address = address->first;
+    return std::nullopt;
+  }
+
   Fault read_decimals() {
     point_.decimals = point_name_of(cell(Role::decimals_point));
-    const std::string_view text = cell(Role::decimals);
-    if (text.empty()) return std::nullopt;
-    const auto count = whole_number_in(text);
-    if (!count || *count > 9) return Failure{fmt::format("the decimals {} are no number from 0 to 9", cited(text))};
-    // A float has its own decimal point, so for it the column only says how many digits to show.
-    if (point_.encoding.type != PointType::float32 && point_.encoding.type != PointType::float64)
-      scales_.push_back(1 / std::pow(10, *count));
+    for (const Role role : {Role::decimals, Role::format}) {
+      const std::string_view text = cell(role);
+      if (text.empty()) continue;
+      const auto count = role == Role::format ? decimals_of_format(text) : whole_number_in(text);
+      if (!count && role == Role::format)
+        return Failure{fmt::format("the format {} is unknown; write FIX0, or FIX1 for tenths and so on", cited(text))};
+      if (!count || *count > 9) return Failure{fmt::format("the decimals {} are no number from 0 to 9", cited(text))};
+      // A float has its own decimal point, so for it the column only says how many digits to show.
+      if (!is_float(encoding_.type)) scales_.push_back(ten_to_the(-*count));
+    }
     return std::nullopt;
   }
 
-  // Many lists have no column for the scale, and write the unit as "0.1 V".
   Fault read_unit() {
-    const std::string_view text = columns_.is_own_map ? columns_.cell(row_, Role::unit) : cell(Role::unit);
-    if (text.size() > 100) return Failure{"its unit is longer than 100 characters"};
-    point_.unit = text;
-    if (columns_.is_own_map || text.empty() || text == "1") return std::nullopt;
-    const Failure unclear{
-        fmt::format("the unit {} seems to hold a scale; give scale and unit a cell each", cited(text))};
-    if (has_arithmetic(text) || text.starts_with("1/1")) return unclear;
-    if (text.starts_with("1/")) return std::nullopt;
-    const std::size_t end = std::min(text.find_first_not_of("0123456789.,"), text.size());
-    const std::string_view rest = trimmed(text.substr(end));
-    if (!is_digit(text[0]) || (rest.find_first_of("0123456789=") != std::string_view::npos && !rest.starts_with('m')))
-      return text.starts_with("10^") ? Fault{unclear} : std::nullopt;
-    const auto factor = factor_in(text.substr(0, end), columns_.decimal_mark);
-    if (!factor || (rest.empty() && *factor >= 1)) return unclear;
-    scales_.push_back(*factor);
-    point_.unit = rest;
+    const std::string_view text = cell(Role::unit);
+    if (columns_.is_own_map && text.size() <= 100) {
+      point_.unit = text;
+      return std::nullopt;
+    }
+    const auto unit = unit_in(text, columns_.decimal_mark);
+    if (!unit) return unit.failure();
+    point_.unit = unit->unit;
+    if (const auto scale = unit->scale) scales_.push_back(*scale);
+    if (point_.description.empty()) point_.description = unit->remark;
     return std::nullopt;
-  }
-
-  // As in "V/10", "x0.1 A" and "Hz * 100", but not "l/100km".
-  static bool has_arithmetic(std::string_view unit) {
-    std::string text = lower_case(unit);
-    std::erase(text, ' ');
-    for (const char* sign : {"\u00D7", "x", "\u00F7"}) replace_all(text, sign, "*");
-    const std::size_t divided = text.find("/10");
-    return text.find("*10") != std::string::npos || text.find("*0") != std::string::npos ||
-           text.find("(0.") != std::string::npos || text.find("(0,") != std::string::npos ||
-           (divided != std::string::npos && text.find_first_not_of("0)", divided + 3) == std::string::npos);
   }
 
   Fault read_offset() {
     if (cell(Role::offset).empty()) return std::nullopt;
     const auto offset = number_in(cell(Role::offset), columns_.decimal_mark);
     if (!offset) return Failure{"the offset " + offset.error()};
-    point_.encoding.offset = *offset;
+    encoding_.offset = *offset;
     return std::nullopt;
+  }
+
+  Fault settle_scale() {
+    if (!std::ranges::all_of(scales_, [&](double each) { return std::abs(each / scales_[0] - 1) < 1e-9; }))
+      return Failure{"its scale, divisor, decimals, formula and unit do not give the same scale; keep one of them"};
+    if (!scales_.empty()) encoding_.scale = scales_[0];
+    if (!std::isnormal(encoding_.scale)) return Failure{"its scale is too small or too large"};
+    const int links = (point_.decimals.empty() ? 0 : 1) + (point_.exponent_point.empty() ? 0 : 1) +
+                      (listed_.exponent_address ? 1 : 0);
+    const bool is_number = encoding_.type != PointType::bit && encoding_.type != PointType::string;
+    if (!is_number && (encoding_.is_scaled() || links > 0))
+      return Failure{"a bit or a string can have no scale or offset"};
+    if (links > 1 || (links == 1 && encoding_.offset != 0 && !columns_.is_own_map))
+      return Failure{"it takes its power of ten from another row, and has an offset or a second such row"};
+    return std::nullopt;
+  }
+
+  // They are no limits for writes, since they may be meant before the scale or after it.
+  Fault check_limits() {
+    const auto limits = columns_.limits(row_);
+    const bool is_linked = !point_.exponent_point.empty() || listed_.exponent_address;
+    if (!limits || encoding_.offset != 0 || encoding_.bit_count > 0) return std::nullopt;
+    const auto with_sign = signed_form(encoding_.type);
+    if (with_sign && limits->least < 0 && encoding_.scale > 0) {
+      if (!listed_.may_be_signed) return Failure{"its minimum is below 0, but its type has no sign; mend one of them"};
+      encoding_.type = *with_sign;
+    }
+    if (is_linked) return std::nullopt;
+    const auto span = limits->scale_of_full_span(encoding_.type);
+    if (limits->are_within(encoding_.type, encoding_.scale) &&
+        (!span || nearly_equal(*span, std::abs(encoding_.scale))))
+      return std::nullopt;
+    return Failure{fmt::format("its minimum and maximum do not fit {} with the scale {}; mend one of them",
+                               to_string(encoding_.type), encoding_.scale)};
   }
 
   Fault read_range() {
@@ -119,7 +177,7 @@ class ScaleReader {
     point_.least = Number::parse(cell(Role::minimum)).value_or(*least);
     point_.most = Number::parse(cell(Role::maximum)).value_or(*most);
     if (*point_.least > *point_.most) return Failure{"its minimum is above its maximum"};
-    if (point_.encoding.type == PointType::string || point_.encoding.bit_count > 0)
+    if (encoding_.type == PointType::string || encoding_.bit_count > 0)
       return Failure{"a string or a part of a register can have no minimum and maximum"};
     return std::nullopt;
   }
@@ -127,7 +185,9 @@ class ScaleReader {
   const Row& row_;
   const Columns& columns_;
   const ImportSettings& settings_;
+  ListedPoint& listed_;
   Point& point_;
+  Encoding& encoding_;
   /// From each cell that gives one.
   std::vector<double> scales_;
 };
@@ -135,8 +195,8 @@ class ScaleReader {
 }  // namespace
 
 std::optional<Failure> read_scale(const Row& row, const Columns& columns, const ImportSettings& settings,
-                                  Point& point) {
-  return ScaleReader{row, columns, settings, point}.read();
+                                  ListedPoint& listed) {
+  return ScaleReader{row, columns, settings, listed}.read();
 }
 
 }  // namespace rtugate

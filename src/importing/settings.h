@@ -5,23 +5,27 @@
 #include <optional>
 #include <string>
 
-#include "profile/encoding.h"
+#include "importing/cells/addresses.h"
+#include "importing/cells/types.h"
 
 namespace rtugate {
 
 inline constexpr std::size_t kLargestList = std::size_t{4} * 1024 * 1024;
 
-/// What a list calls the first holding register: 0, 1 or 40001.
-enum class Numbering { from_zero, from_one, reference };
-
 /// What a column of a register list says about a point.
 enum class Role {
   address,
+  /// The address of its last register.
+  end,
   name,
   type,
+  /// FIX2 and the like.
+  format,
   scale,
   divisor,
   decimals,
+  exponent,
+  formula,
   offset,
   unit,
   access,
@@ -32,6 +36,10 @@ enum class Role {
   registers,
   bytes,
   word_order,
+  device,
+  minimum,
+  maximum,
+  range,
   // The user cannot name those below.
   /// The address once more, as 40001.
   reference,
@@ -40,11 +48,8 @@ enum class Role {
   /// A factor for some makers, and a divisor for others.
   gain,
   // Only in the gateway's own map.
-  device_unit,
   bit_count,
   decimals_point,
-  minimum,
-  maximum,
 };
 
 /// What the user says about a list, since the list does not.
@@ -54,17 +59,24 @@ struct ImportSettings {
   /// Empty for the only one that holds a list.
   std::string sheet;
   std::optional<Numbering> numbering;
+  /// Added to each address.
+  std::optional<int> start;
   std::optional<WordOrder> word_order;
-  /// For rows that name none.
-  std::optional<Table> table;
+  /// For the numbers and for the bits that name no table.
+  std::optional<Table> table, bit_table;
+  /// Of those, the ones that can only be read are input registers and discrete inputs.
+  bool tables_follow_access = false;
   /// Whether addresses without a mark such as `0x` are hex.
   std::optional<bool> is_hex;
-  /// Which device of the gateway's own map.
+  /// Whether rows that are named "high" and "low" are the halves of one number.
+  std::optional<bool> joins_pairs;
+  /// Which device of several.
   std::optional<int> unit;
-  /// A heading, or "none".
+  /// A heading, a number from 1, or "none".
   std::map<Role, std::string> columns;
+  Strings unused_columns;
   /// By the `key_of` their spelling in the list; the empty key is for rows without a type.
-  std::map<std::string, PointType> types;
+  std::map<std::string, ListedType> types;
 };
 
 }  // namespace rtugate

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "importing/names.h"
-#include "importing/numbers.h"
+#include "importing/cells/names.h"
+#include "importing/cells/numbers.h"
 
 namespace rtugate {
 namespace {

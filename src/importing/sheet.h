@@ -17,7 +17,7 @@ struct Row {
   int line = 0;
   /// Each as `on_one_line` gives it.
   Strings cells;
-  /// A quotation mark opens a cell and does not close it. The row is then only its first line, and has no cells.
+  /// A quotation mark opens a cell and does not close it. The row is then only its first line, as one cell.
   bool has_open_quote = false;
   /// A line break inside quotes is followed by what looks like another row.
   bool may_hide_rows = false;

@@ -1,28 +1,11 @@
 #include "importing/import.h"
 
 #include "cli/support/register_map.h"
-#include "config/profile_examples.h"
-#include "support/helpers.h"
+#include "importing/imported.h"
+#include "importing/summary.h"
+#include "support/own_profile.h"
 
 namespace rtugate {
-namespace {
-
-const ImportSettings kFromZero{.numbering = Numbering::from_zero};
-const ImportSettings kByReference{.numbering = Numbering::reference};
-
-// The remarks, and then the profile, which must open.
-std::string imported(const std::string& list, const ImportSettings& settings = kFromZero) {
-  const Imported result = import_list(list, settings);
-  Problems problems;
-  if (!result.profile.empty()) check_profile({"list.yaml", result.profile}, problems);
-  EXPECT_EQ(problems.error_count(), 0U) << problems.text();
-  std::string all;
-  for (const Remark& remark : result.remarks)
-    all += (remark.is_warning ? "warning " : "error ") + std::to_string(remark.line) + ": " + remark.message + "\n";
-  return all + result.profile;
-}
-
-}  // namespace
 
 TEST(Import, EveryWayOfSavingGivesTheSameProfile) {
   const std::string plain = "Register,Name,Type,Scale,Unit\n30011,\"Heat, in\",INT16,0.1,\u00B0C\n";
@@ -65,7 +48,7 @@ TEST(Import, ReadsWhatMakersWrite) {
 
 TEST(Import, ASizeMustSayWhatItCountsWhereThatMatters) {
   EXPECT_THAT(
-      imported("Address,Name,Type,Size\n0,A,ASCII,8 bytes\n4,B,ASCII,8 words\n20,C,ASCII,8\n30,D,float,4"),
+      imported("Address,Name,Type,Size\n0,A,ASCII,8 bytes\n4,B,ASCII,8 words\n20,C,ASCII,8\n30,D,float,32"),
       AllOf(HasSubstr("address: 0, type: string, length: 8}"), HasSubstr("address: 4, type: string, length: 16}"),
             HasSubstr("could not be read: 4\n"), HasSubstr("name: d,")));
 }
@@ -91,7 +74,7 @@ TEST(Import, TheUserSettlesWhatTheListLeavesOpen) {
   settings.columns[Role::divisor] = "Gain";
   EXPECT_THAT(imported(list, settings), HasSubstr("--base hex"));
   settings.is_hex = true;
-  settings.types["integer"] = PointType::int32;
+  settings.types["integer"] = type_named("int32");
   settings.word_order = WordOrder::cdab;
   EXPECT_THAT(imported(list, settings), HasSubstr("address: 16, type: int32, word_order: cdab, scale: 0.1}"));
 }
@@ -111,6 +94,35 @@ TEST(Import, CellTextStaysTextUpToTheLargestList) {
   EXPECT_THAT(imported("PK\x03\x04 sheet"), HasSubstr("workbook is damaged"));
 }
 
+TEST(Import, OtherEncodingsAreAskedFor) {
+  const std::string list = "Address,Name,Type,Unit\n0,\xD0\xE0\xF1\xF5\xEE\xE4,u16,\xEB";
+  EXPECT_THAT(imported(list), asks("--encoding"));
+  EXPECT_THAT(imported(list, {.encoding = "windows-1251", .numbering = Numbering::from_zero}),
+              HasSubstr("name: \"\u0440\u0430\u0441\u0445\u043E\u0434\""));
+  EXPECT_THAT(imported(list, {.encoding = "klingon", .numbering = Numbering::from_zero}), asks("is unknown"));
+}
+
+TEST(Import, AccentsAndWholeNumbersMayBeSavedInEitherForm) {
+  EXPECT_EQ(imported("Address,Name,Type,FC,Count\n6.0,Za\u0308hler c\u030Cas e\u0301,u32,4.0,2.0"),
+            imported("Address,Name,Type,FC,Count\n6,Z\u00E4hler \u010Das \u00E9,u32,4,2"));
+}
+
+TEST(Import, TheSummaryNamesTheColumnsAndWhatToCompare) {
+  const Imported result = import_list("Register,Signal,Type,Divisor,Page\n0,Heat,s16,10,7\n1,Work,u32,1,8", kFromZero);
+  EXPECT_THAT(
+      result.summary,
+      testing::ElementsAre(
+          "2 points.", "Used: \"Register\" as address, \"Signal\" as name, \"Type\" as type, \"Divisor\" as divisor.",
+          "Not used: \"Page\".",
+          "Compare with the display first: heat for the scale; work for the word order; heat for the sign, "
+          "when below 0."));
+}
+
+TEST(Import, EqualRemarksShareALineThatNamesEveryRow) {
+  EXPECT_THAT(remark_lines("a.csv", {{2, "odd"}, {3, "odd"}, {4, "rare", true}, {9, "odd"}}),
+              testing::ElementsAre("a.csv:2: odd (lines 2-3, 9)", "a.csv:4: warning: rare"));
+}
+
 TEST(Import, ReadsTheGatewaysOwnMap) {
   const Point point{.name = "flow",
                     .unit = "1/min",
@@ -126,6 +138,20 @@ TEST(Import, ReadsTheGatewaysOwnMap) {
                                   "scale: 1.125, offset: -4, unit: \"1/min\"}\n"));
   }
   EXPECT_THAT(imported(map, {.numbering = Numbering::from_one, .unit = 2}), Not(HasSubstr("points:")));
+}
+
+TEST(Import, TextFromAListStaysTextThroughTheProfileAndTheMap) {
+  const Imported first = import_list(
+      "Address,Name,Type,Scale,Unit,Description\n0,A,u16,A_SF,@x,\"=SUM(A1) <b>&amp; *a: {b\"\n1,A_SF,s16", kFromZero);
+  const TemporaryFolder folder;
+  write_file(folder.path() + "/list.yaml", first.profile);
+  FakeLine line{"baud: 9600, devices: [{unit: 1, profile: " + folder.path() + "/list.yaml}]"};
+  const std::vector<Point>& points = line.logic().setup().devices[0].profile->points;
+  EXPECT_EQ(points[0].description, "=SUM(A1) <b>&amp; *a: {b");
+  const std::string map = map_as_csv({{1, "a", "d", points[0]}, {1, "a", "d", points[1]}});
+  EXPECT_THAT(map, AllOf(HasSubstr(",\"'=SUM(A1)"), HasSubstr(",'@x,")));
+  EXPECT_THAT(import_list(map, kFromZero).profile,
+              testing::EndsWith(first.profile.substr(first.profile.find("points:"))));
 }
 
 }  // namespace rtugate

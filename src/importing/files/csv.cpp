@@ -47,8 +47,9 @@ Row take_row(std::string_view& text, char separator) {
     if (text.empty() || text[0] == '\n') return row;
     text.remove_prefix(1);
   }
-  text = start.substr(std::min(start.find('\n'), start.size()));
-  return {.has_open_quote = true};
+  const std::string_view line = start.substr(0, start.find('\n'));
+  text = start.substr(line.size());
+  return {.cells = {on_one_line(line)}, .has_open_quote = true};
 }
 
 }  // namespace
@@ -69,7 +70,7 @@ std::vector<Row> csv_rows(std::string_view text, char separator, std::size_t mos
     row.line = line;
     line += static_cast<int>(std::count(before.begin(), before.end() - std::ssize(text), '\n'));
     if (!text.empty()) text.remove_prefix(1);
-    if (row.has_open_quote || row.filled() > 0) rows.push_back(std::move(row));
+    if (row.filled() > 0) rows.push_back(std::move(row));
   }
   return rows;
 }

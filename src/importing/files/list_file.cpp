@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "importing/cells/names.h"
 #include "importing/files/csv.h"
 #include "importing/files/decoding.h"
 #include "importing/files/workbook.h"
 #include "importing/headings.h"
-#include "importing/names.h"
 
 namespace rtugate {
 namespace {
@@ -16,8 +16,10 @@ constexpr std::size_t kMostTitleRows = 100;
 // How much sense the first rows make as the start of a list; 0 for none.
 std::size_t sense_in(std::span<const Row> rows, const ImportSettings& settings) {
   std::size_t best = 0;
-  for (const Row& row : rows.first(std::min(rows.size(), kMostTitleRows)))
-    best = std::max(best, known_headings(row, settings));
+  for (const Row& row : rows.first(std::min(rows.size(), kMostTitleRows))) {
+    best = std::max(best, known_headings(row, settings) * kMostCells * 2);
+    if (fits_numbered_columns(row, settings)) best = std::max(best, row.cells.size());
+  }
   return best;
 }
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/text.h"
-#include "importing/numbers.h"
+#include "importing/cells/numbers.h"
 
 namespace rtugate {
 namespace {

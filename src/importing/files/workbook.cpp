@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <utility>
 
+#include "importing/cells/numbers.h"
 #include "importing/files/xml.h"
-#include "importing/numbers.h"
 
 namespace rtugate {
 namespace {

@@ -1,10 +1,10 @@
-#include "importing/addresses.h"
+#include "importing/cells/addresses.h"
 
 #include <algorithm>
 
 #include "base/text.h"
-#include "importing/names.h"
-#include "importing/numbers.h"
+#include "importing/cells/names.h"
+#include "importing/cells/numbers.h"
 
 namespace rtugate {
 namespace {
@@ -20,9 +20,18 @@ Strings range_ends(std::string_view cell) {
   return ends;
 }
 
+std::pair<std::string_view, std::optional<int>> without_bit(std::string_view cell) {
+  const std::size_t dot = std::min(cell.rfind('.'), cell.size());
+  const std::string ending = key_of(cell.substr(dot));
+  const auto bit =
+      ending.starts_with('b') ? whole_number_in(ending.substr(ending.starts_with("bit") ? 3 : 1)) : std::nullopt;
+  const bool is_one_bit = bit && cell.find_first_of("-~", dot) == std::string_view::npos;
+  return is_one_bit ? std::pair{cell.substr(0, dot), bit} : std::pair{cell, std::optional<int>{}};
+}
+
 std::optional<std::int64_t> plain_address(std::string_view text, bool is_hex) {
   const std::size_t length = text.size();
-  for (const std::string_view mark : {"0x", "&h", "16#", "$", "h"}) {
+  for (const std::string_view mark : {"0x", "&h", "16#", "$", "h", "x"}) {
     if (text.size() == length && text.starts_with(mark)) text.remove_prefix(mark.size());
   }
   if (text.size() == length && text.ends_with('h')) text = trimmed(text.substr(0, length - 1));
@@ -54,13 +63,17 @@ Result<ListedAddress> reference_address(std::string text, bool may_be_coil) {
 Result<ListedAddress> address_in(std::string_view cell, Numbering numbering, bool is_hex, bool may_be_coil) {
   if (cell.empty()) return Failure{"it has no address"};
   const auto refusal = [&](const std::string& cause) { return Failure{"the address " + cited(cell) + " " + cause}; };
+  const auto [text_of_range, bit] = without_bit(cell);
+  const Strings ends = range_ends(text_of_range);
+  // In 0x0020~0021 the mark counts for both ends.
+  is_hex |= plain_address(ends.front(), false) && !whole_number_in(ends.front());
   const auto read_end = [&](const std::string& text) {
     return numbering == Numbering::reference ? reference_address(text, may_be_coil)
                                              : counted_address(text, numbering == Numbering::from_one ? 1 : 0, is_hex);
   };
-  const Strings ends = range_ends(cell);
   auto address = read_end(ends.front());
   if (!address) return refusal(address.error());
+  address->bit = bit;
   if (ends.size() == 1) return address;
   const auto last = read_end(ends.back());
   if (ends.size() > 2 || !last || last->table != address->table || last->first < address->first)
@@ -69,8 +82,14 @@ Result<ListedAddress> address_in(std::string_view cell, Numbering numbering, boo
   return address;
 }
 
+bool may_be_address(std::string_view cell) {
+  return std::ranges::any_of(cell, is_digit) &&
+         (address_in(cell, Numbering::from_zero, false) || address_in(cell, Numbering::from_zero, true) ||
+          address_in(cell, Numbering::reference, false));
+}
+
 bool may_be_unmarked_hex(std::string_view cell) {
-  const std::string text = range_ends(cell).front();
+  const std::string text = range_ends(without_bit(cell).first).front();
   const auto as_hex = plain_address(text, true);
   const auto as_decimal = plain_address(text, false);
   if (text.size() > 4 || !as_hex || as_hex == as_decimal) return false;

@@ -1,4 +1,4 @@
-#include "importing/names.h"
+#include "importing/cells/names.h"
 
 #include <array>
 #include <bit>
@@ -14,22 +14,43 @@ std::string_view cut_to(std::string_view text, std::size_t bytes) {
   return text.substr(0, bytes);
 }
 
-// What stands for a character beyond ASCII in a name; nothing for a sign.
-std::string plain_letter(std::string_view character) {
-  // U+00C0 to U+00DF, which the small letters repeat.
-  constexpr std::array kLatin = {"a", "a", "a", "a", "ae", "a", "ae", "c", "e", "e", "e", "e", "i",  "i", "i",  "i",
-                                 "d", "n", "o", "o", "o",  "o", "oe", "",  "o", "u", "u", "u", "ue", "y", "th", "ss"};
+unsigned code_of(std::string_view character) {
   unsigned code = low_byte(character[0]) & (0x7FU >> character.size());
   for (const char byte : character.substr(1)) code = code << 6U | (low_byte(byte) & 0x3FU);
+  return code;
+}
+
+// What stands for a character beyond ASCII in a name; nothing for a sign.
+std::string plain_letter(std::string_view character) {
+  // U+00C0 to U+00DF, which the small letters repeat, and U+0100 to U+017F.
+  constexpr std::array kLatin = {"a", "a", "a", "a", "ae", "a", "ae", "c", "e", "e", "e", "e", "i",  "i", "i",  "i",
+                                 "d", "n", "o", "o", "o",  "o", "oe", "",  "o", "u", "u", "u", "ue", "y", "th", "ss"};
+  constexpr std::string_view kMoreLatin =
+      "aaaaaaccccccccddddeeeeeeeeeegggggggghhhhiiiiiiiiiiiijjkkkllllllllllnnnnnnnnnoooooooorrrrrrsssssssstttttt"
+      "uuuuuuuuuuuuwwyyyzzzzzzs";
+  static_assert(kMoreLatin.size() == 0x80);
+  unsigned code = code_of(character);
   if (code == 0xB2 || code == 0xB3) return std::to_string(code - 0xB0);
   if (code == 0xB5) return "u";
   if (code == 0xFF) return "y";
   if (code < 0xC0 || (code >= 0x2000 && code < 0x3040) || (code >= 0xD800 && code < 0xFF21)) return "";
   if (code < 0x100) return kLatin.at(code % 32);
+  if (code < 0x180) return {kMoreLatin[code - 0x100]};
   const bool is_greek_or_cyrillic_capital = (code >= 0x391 && code <= 0x3A9) || (code >= 0x410 && code <= 0x42F);
-  if (!is_greek_or_cyrillic_capital) return std::string{character};
+  if (!is_greek_or_cyrillic_capital) return code == 0x401 ? "\u0451" : std::string{character};
   code += 0x20;
   return {static_cast<char>(0xC0U | code >> 6U), static_cast<char>(0x80U | (code & 0x3FU))};
+}
+
+// An accent that is stored apart from its letter gives the same name as the two in one character.
+void add_accent(std::string& letters, unsigned accent) {
+  const auto replace_last = [&](std::string_view bare, std::string_view accented) {
+    if (letters.ends_with(bare)) letters.replace(letters.size() - bare.size(), bare.size(), accented);
+  };
+  if (accent == 0x306) replace_last("\u0438", "\u0439");
+  if (accent != 0x308) return;
+  replace_last("\u0435", "\u0451");
+  if (letters.ends_with('a') || letters.ends_with('o') || letters.ends_with('u')) letters += 'e';
 }
 
 std::string letters_of(std::string_view text, std::string_view between) {
@@ -37,6 +58,11 @@ std::string letters_of(std::string_view text, std::string_view between) {
   bool is_apart = false;
   for (std::size_t n = 0; n < text.size();) {
     const auto length = static_cast<std::size_t>(std::countl_one(low_byte(text[n])));
+    if (const unsigned code = length == 2 ? code_of(text.substr(n, 2)) : 0; code >= 0x300 && code < 0x370) {
+      add_accent(letters, code);
+      n += 2;
+      continue;
+    }
     const std::size_t before = letters.size();
     if (is_apart) letters += between;
     const std::size_t start = letters.size();
@@ -61,6 +87,8 @@ std::string point_name_of(std::string_view text) {
   if (name.ends_with('_')) name.pop_back();
   return name;
 }
+
+Strings words_of(std::string_view text) { return split(letters_of(text, "_"), '_'); }
 
 std::string key_of(std::string_view text) { return letters_of(text, ""); }
 

@@ -1,10 +1,10 @@
-#include "importing/numbers.h"
+#include "importing/cells/numbers.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "base/text.h"
-#include "importing/names.h"
+#include "importing/cells/names.h"
 
 namespace rtugate {
 namespace {
@@ -62,6 +62,11 @@ Result<double> factor_in(std::string_view cell, std::optional<char> mark) {
   if (factor && !std::isnormal(*factor))
     return Failure{cited(cell) + " would make every value 0; write 1 for no scale"};
   return factor;
+}
+
+bool may_name_point(std::string_view cell) {
+  const bool is_times = cell.size() > 1 && (cell[0] | 0x20) == 'x' && !is_letter(cell[1]);
+  return !cell.empty() && is_letter(cell[0]) && !is_times;
 }
 
 std::optional<int> whole_number_in(std::string_view cell) {

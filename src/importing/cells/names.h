@@ -4,10 +4,14 @@
 #include <string>
 #include <string_view>
 
+#include "base/text.h"
+
 namespace rtugate {
 
 /// `Energy, total` as `energy_total`. Empty if the text has no letter or digit. All text here is valid UTF-8.
 std::string point_name_of(std::string_view text);
+/// The parts of such a name.
+Strings words_of(std::string_view text);
 /// Only the letters and digits, in lower case, so that spellings can be compared.
 std::string key_of(std::string_view text);
 /// Whether `key` is one of the words in `list`, which has blanks between them.

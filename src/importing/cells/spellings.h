@@ -6,17 +6,9 @@
 
 #include "profile/encoding.h"
 
-// The words that makers use for types, tables, access and word order.
+// The words that makers use for tables, access and word order.
 
 namespace rtugate {
-
-struct ListedType {
-  /// Several for a word such as "unsigned", which leaves the size open. None for an unknown word.
-  std::vector<PointType> choices;
-  /// The characters of a string, or 0.
-  int length = 0;
-};
-ListedType type_named(std::string_view cell);
 
 std::optional<Table> table_named(std::string_view cell);
 /// The table that a title such as "Input registers (function 04)" announces.
@@ -30,6 +22,11 @@ struct ListedAccess {
 };
 std::optional<ListedAccess> access_named(std::string_view cell);
 
+/// Yes or no.
+std::optional<bool> flag_in(std::string_view cell);
+
+/// Whether a title or a comment hints that the high word may not come first.
+bool speaks_of_word_order(std::string_view title);
 std::optional<WordOrder> word_order_named(std::string_view cell);
 
 }  // namespace rtugate
