@@ -6,7 +6,7 @@ include(GoogleTest)
 file(GLOB harness CONFIGURE_DEPENDS harness/*.cpp)
 add_library(harness STATIC ${harness})
 target_include_directories(harness PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(harness PUBLIC rtugate_simulator rtugate_config)
+target_link_libraries(harness PUBLIC rtugate_simulator rtugate_config PkgConfig::workbooks)
 # Under an emulator the program has to be started through it as well.
 list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
 target_compile_definitions(harness PUBLIC
