@@ -45,6 +45,26 @@ TEST(SlowDevices, WithAMarkerNoSlownessGivesAWrongValueAndWithoutOneUpToFourTime
   }
 }
 
+TEST(SlowDevices, RepliesThatWereOwedBeforeAMarkerDoNotShowThatItIsIgnored) {
+  for (Duration takes = 520ms; takes <= 800ms; takes += 4ms) {
+    FakeLine line{"baud: 19200, units: 1, response_timeout: 100ms"};
+    line.attach(working_in_order([=](int n) { return n < 6 ? 10ms : n == 6 ? 1200ms : takes; }, true));
+    FakeClient client = three_ranges_of_one_size();
+    run_clients(line, {&client}, 10s);
+    EXPECT_THAT(line.log(), Not(HasSubstr("marker: none"))) << to_string(takes);
+  }
+}
+
+TEST(SlowDevices, AReadThatStaysInDoubtIsGivenUpOnceItsMaxWaitIsOver) {
+  FakeLine line{"baud: 19200, units: 1, response_timeout: 100ms, retries: 0"};
+  for (int n = 0; n < 10; ++n) line.ask(Unit{1}, fmt::format("03 000{} 0001", n)).answer();
+  // It is back, but ignores markers. So each reply may be one that it still owed.
+  line.attach(markerless_reply);
+  const Time asked = line.now();
+  EXPECT_EQ(line.ask(Unit{1}, "03 0064 0001", {.max_wait = 300ms}).answer(), hex("83 0B"));
+  EXPECT_LT(line.now() - asked, 2s);
+}
+
 TEST(SlowDevices, StallsInARowGiveNoWrongValueAndServiceResumes) {
   for (Duration stall = 200ms; stall < 20s; stall += stall / 3) {
     FakeLine line{"baud: 19200, units: 1, response_timeout: 100ms"};

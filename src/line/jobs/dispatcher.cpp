@@ -57,6 +57,12 @@ Arbiter::Choice Dispatcher::choose(Time now) const {
 }
 
 bool Dispatcher::settle_without_frame(const JobPtr& job, Time now) {
+  // Markers and rests could keep a read in doubt for long after its client has given up.
+  if (job->doubtful_tries > 0 && !job->changes_state &&
+      now - late_.of(job->station).longest_silence() >= job->request.start_by) {
+    queue_.refuse(job, Exception::no_reply, now);
+    return true;
+  }
   if (!job->plan.exchanges.empty()) return queue_.serve_from_memory(job, now) || refuse_if_held_back(job, now);
   queue_.complete(job, std::nullopt, now);
   return true;

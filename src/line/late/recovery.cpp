@@ -8,6 +8,8 @@ namespace {
 constexpr std::size_t kMostKnownReads = 3;
 // Noise can hide replies, but a device that was dead for long must get back in. So this many are waited for at most.
 constexpr int kMostHidden = 8;
+// No device keeps more requests than this, though a dead one has been sent more.
+constexpr std::int64_t kMostOwed = 16;
 
 std::shared_ptr<const Exchange> next_exchange_of(const JobPtr& job) { return {job, &job->exchange()}; }
 
@@ -79,7 +81,7 @@ Time Recovery::silence_ends() const {
   // A slow device may first spend its time on frames that it never answers. One that is a single reply behind, and gave
   // that soon after the one before, has been seen to pass its markers quickly.
   const bool is_behind = !backlog_.is_counted() || std::ranges::count(frames, false, &Backlog::Frame::is_marker) > 1 ||
-                         last_reply_ > reply_before_ + longest_silence() - timeout_;
+                         is_slower_than_silence();
   const int work = silent_work_ + (is_behind ? most_markers_in_a_row_ : 0);
   const auto silent = work + backlog_.uncounted_silent() +
                       std::count_if(frames.begin(), frames.end() - (frames.empty() ? 0 : 1),
@@ -118,6 +120,8 @@ void Recovery::sent(const JobPtr& job, Time last_bit, Time deadline) {
     std::tie(timeout_, silent_work_, most_markers_in_a_row_, was_late_) = std::tuple{0ms, 0, 0, false};
   timeout_ = std::max(timeout_, deadline - last_bit);
   const bool is_like_marker = backlog_.marker() && exchange.shape == backlog_.marker()->shape;
+  if (job->is_marker && is_like_marker && !backlog_.holds([](const auto& frame) { return frame.is_marker; }))
+    replies_owed_ = backlog_.is_counted() ? std::ssize(backlog_.frames()) - 1 : kMostOwed;
   if (!is_like_marker) last_unlike_marker_ = last_bit;
   follows_rest_ = std::exchange(is_resting_, false) && (job->is_marker || newest_is_marker_) &&
                   last_bit < last_reply_ + rest_.length(timeout_) + timeout_;
@@ -176,19 +180,20 @@ Recovery::Credit Recovery::account(ByteView reply, bool is_awaited, Duration pau
                                 std::min(device_->timing.byte_timeout, timeout_), pause);
   }
   Credit credit{.is_repeated = !is_explained || may_be_copy(reply.size(), now)};
+  const Duration took = is_awaited ? 0ms : time_taken(reply, now);
+  reply_before_ = std::exchange(last_reply_, now);
   // With these a device says that it is still at work, on this frame or on an earlier one.
   const auto code = exception_in_frame(reply);
   if (!credit.is_repeated && (code == Exception::acknowledge || (code == Exception::busy && !is_alone))) {
     if (code == Exception::acknowledge || newest_is_marker_) learnt_.rests_until = deadline_ + timeout_;
   } else if (!credit.is_repeated) {
-    if (!is_awaited) credit.took = time_taken(reply, now);
+    if (!is_awaited) credit.took = took;
     was_late_ |= !is_awaited;
     const auto frame = backlog_.account(reply);
     if (frame) credit.exchange = frame->id;
     if (is_awaited) rest_after_reply(now);
     judge_markers(is_awaited, frame.has_value(), (newest_is_marker_ || !is_awaited) && backlog_.answers_marker(reply));
   }
-  reply_before_ = std::exchange(last_reply_, now);
   return credit;
 }
 
@@ -200,6 +205,8 @@ void Recovery::rest_after_reply(Time now) {
 }
 
 void Recovery::judge_markers(bool is_awaited, bool is_counted, bool is_markers) {
+  // It would do no harm to mistake a device whose replies follow each other within the silence.
+  const bool was_owed = replies_owed_-- > 0 && is_slower_than_silence();
   if (is_markers) learnt_.patience = kPatienceAtFirst * kPatienceAtFirst;
   if (is_awaited && newest_is_marker_ && !is_counted) {
     // Its own marker was refused as other requests are, which is as good as no reply.
@@ -208,7 +215,7 @@ void Recovery::judge_markers(bool is_awaited, bool is_counted, bool is_markers) 
     const JobPtr marker = newest_job_.lock();
     std::erase_if(known_reads_, [&](const auto& read) { return marker && read->frame == marker->exchange().frame; });
   }
-  if (is_awaited && !newest_is_marker_ && telling_frames_ > 0 && learnt_.patience > 0)
+  if (is_awaited && !newest_is_marker_ && telling_frames_ > 0 && !was_owed && learnt_.patience > 0)
     has_lost_marker_ = --learnt_.patience == 0;
   if (is_awaited || is_markers) markers_in_a_row_ = telling_frames_ = 0;
   // Each marker that is lost must be counted off later. A device that is behind would only lose more of them.

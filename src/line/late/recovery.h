@@ -86,6 +86,8 @@ class Recovery {
   bool can_rely_on_marker(const Job& job) const;
   bool awaits_silence(const Job& job) const;
   std::shared_ptr<const Exchange> choose_marker(const Job& job) const;
+  /// By its last two replies, and with a margin.
+  bool is_slower_than_silence() const { return last_reply_ > reply_before_ + longest_silence() - timeout_; }
   Time silence_ends() const;
   Duration time_taken(ByteView reply, Time now) const;
   void rest_after_reply(Time now);
@@ -111,6 +113,8 @@ class Recovery {
   /// A reply to one of so many frames, the newest included, tells that it ignores markers. One that misses more frames
   /// than those is only slow, and the markers may still be waiting in it.
   int telling_frames_ = 0;
+  /// Nor do so many more replies tell that, since they may be for frames that went before the markers.
+  std::int64_t replies_owed_ = 0;
   std::weak_ptr<Job> newest_job_;
   bool newest_is_marker_ = false, has_lost_marker_ = false;
   /// The newest frame came as soon as the rest after a reply was over; such a rest has begun.
