@@ -1,9 +1,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
-#include <tuple>
 
+#include "cli/support/point_reads.h"
 #include "cli/support/register_access.h"
 #include "cli/support/register_map.h"
 #include "cli/support/table.h"
@@ -40,14 +39,8 @@ Printed printed(const PointValue& value) {
 }
 
 Exit read_point(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
-  std::string error;
-  const auto value = value_of(*selection.point, *selection.profile, [&](const Point& point) -> std::optional<Words> {
-    const auto words = client.read(selection.unit, point.range());
-    if (words) return *words;
-    error = words.error();
-    return std::nullopt;
-  });
-  if (!value) return report_failure(selection, client, error, false);
+  const auto value = PointReads{client, selection}.read(*selection.point);
+  if (!value) return report_failure(selection, client, value.error(), false);
   if (!value->number && !value->text)
     return report(Exit::failure, options.words[0] + " holds a fault code and no value; check the sensor");
   if (options.json) {
@@ -60,48 +53,15 @@ Exit read_point(ModbusClient& client, const Selection& selection, const AccessOp
 
 bool holds_a_value(const Point& point) { return point.readable && !point.text.is_trigger; }
 
-// Each point is a request of its own, so that one which fails cannot hide another.
-class DeviceReader {
- public:
-  DeviceReader(ModbusClient& client, const Selection& selection) : client_(client), selection_(selection) {}
-
-  Result<PointValue> read(const Point& point) {
-    std::string error;
-    const auto value = value_of(point, *selection_.profile, [&](const Point& needed) -> std::optional<Words> {
-      const Result<Words>& words = words_in(needed.range());
-      if (words) return *words;
-      error = words.error();
-      return std::nullopt;
-    });
-    if (!value) return Failure{error};
-    if (!value->number && !value->text) return Failure{"a fault code and no value"};
-    return *value;
-  }
-
- private:
-  const Result<Words>& words_in(const Range& range) {
-    const std::tuple key{range.table, range.first, range.count};
-    if (const auto known = read_.find(key); known != read_.end()) return known->second;
-    Result<Words> words = broken_ ? Result<Words>{*broken_} : client_.read(selection_.unit, range);
-    // A late answer of the gateway could pass for the next point's.
-    if (!words && !client_.exception()) broken_ = words.failure();
-    return read_.emplace(key, std::move(words)).first->second;
-  }
-
-  ModbusClient& client_;
-  const Selection& selection_;
-  std::map<std::tuple<Table, int, int>, Result<Words>> read_;
-  std::optional<Failure> broken_;
-};
-
 Exit read_device(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
-  DeviceReader reader{client, selection};
+  PointReads reader{client, selection};
   Printed points = Printed::array();
   std::vector<Strings> rows = {{"point", "value"}};
   int failures = 0;
   for (const Point& point : selection.profile->points) {
     if (!holds_a_value(point)) continue;
-    const auto value = reader.read(point);
+    auto value = reader.read(point);
+    if (value && !value->number && !value->text) value = Failure{"a fault code and no value"};
     if (!value) ++failures;
     rows.push_back({point.name, value ? to_string(*value) + " " + point.unit : "failed: " + value.error()});
     points.push_back({{"point", point.name},

@@ -8,6 +8,8 @@
 #include <set>
 
 #include "drivers/protocols.h"
+#include "polling/poll_plan.h"
+#include "profile/flags.h"
 #include "profile/reading/common_keys.h"
 
 namespace rtugate {
@@ -176,10 +178,13 @@ std::optional<Block> read_block(const Value& entry, const Value& unit_on_stale, 
   block.point = selection->point;
   block.place = {holds_bits(block.range.table) ? Table::coil : Table::holding, *at, block.range.count};
   block.max_age = settle_max_age(keys["max_age"], block.period, device);
+  const DevicePoll poll{block.source, block.range, block.period, block.max_age, false, true};
   if (block.point != nullptr) {
     if (block.name.empty()) block.name = device.short_name() + "_" + block.point->name;
     settle_conversion(keys, *device.profile, block);
+    block.polls = polls_for_point(poll, device, *block.point, block.power);
   } else {
+    block.polls = {poll};
     for (const char* key : {"type", "word_order", "scale", "offset"})
       keys[key].forbid("converts a \"point\", and a plain range is copied as it is");
   }
@@ -246,7 +251,14 @@ std::vector<DevicePoll> read_device_polls(const Value& value, const Value& merge
     Section keys{entry, "this polled range"};
     const Duration period = read_period(keys.require("poll", "\"poll: 500ms\""));
     const Duration max_age = settle_max_age(keys["max_age"], period, device);
-    if (const auto selection = read_selection(keys, &device)) polls.push_back({ref, selection->range, period, max_age});
+    const auto selection = read_selection(keys, &device);
+    if (!selection) continue;
+    polls.push_back({ref, selection->range, period, max_age});
+    // Or the status page could not show the point.
+    if (selection->point != nullptr && !flags_to_heed(*selection->point, *device.profile).empty()) {
+      std::ranges::copy(polls_for_point({ref, {}, period, max_age, false, true}, device, *selection->point, nullptr),
+                        std::back_inserter(polls));
+    }
   }
   return polls;
 }

@@ -124,7 +124,7 @@ class Driver {
  public:
   virtual ~Driver() = default;
   virtual Plan plan(ByteView request) = 0;
-  /// Reads several ranges that come from the same commands. Only the text driver can take more than one.
+  /// Reads several ranges as one job, with an answer for each.
   virtual Plan gather(const std::vector<Range>& ranges) { return plan(read_request(ranges.front())); }
   /// Where a read of `range` is split.
   virtual Cuts cuts_in(const Range& /*range*/) const { return {}; }

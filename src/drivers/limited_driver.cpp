@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "drivers/linked_reads.h"
+
 namespace rtugate {
 namespace {
 
@@ -78,6 +80,8 @@ class LimitedDriver : public Driver {
     if (const auto range = parse_read(request)) return plan_read(request, *range);
     return inner_->plan(request);
   }
+
+  Plan gather(const std::vector<Range>& ranges) override { return gather_with_flags(*this, *profile_, ranges); }
 
   Cuts cuts_in(const Range& range) const override {
     Cuts cuts;

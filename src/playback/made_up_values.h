@@ -9,7 +9,7 @@
 namespace rtugate {
 
 /// Registers that the point takes for a value, within its limits. Nothing if none is found.
-std::optional<Words> made_up_words(const Point& point, const Profile& profile);
+std::optional<Words> made_up_words(const Point& point);
 
 /// A Modbus device with the points of these profiles, which keeps what is written. Every other address exists too:
 /// it holds 0, or its own number if the device has no points.

@@ -13,18 +13,21 @@ bool is_whole_field(const Point& point) {
   return point.text.fields.size() == 1 && point.text.fields.front().is_plain();
 }
 
-std::optional<Reading> in_place_of(const Reading& held, const Point& point, const Profile& profile) {
+std::optional<Reading> in_place_of(const Reading& held, const Point& point) {
   const auto& map = point.text.map;
+  if (!map.empty() && !point.writable) return std::nullopt;
   if (!map.empty()) {
     const bool is_known =
         std::any_of(map.begin(), map.end(), [&](const auto& word) { return word.first == held.text; });
     return is_known ? std::nullopt : std::optional{Reading{.text = map.front().first}};
   }
   const TextBinding& binding = point.text;
-  if (!held.number || point.encoding.type == PointType::string ||
-      point.allows(*held.number * binding.field_scale + binding.field_offset))
-    return std::nullopt;
-  const auto words = made_up_words(point, profile);
+  const bool is_its_field = point.writable || (binding.take == TextBinding::Take::number && !binding.decimals_field);
+  if (!held.number || point.encoding.type == PointType::string || !is_its_field) return std::nullopt;
+  const double value = *held.number * binding.field_scale + binding.field_offset;
+  const auto as_held = encode(point.encoding, value);
+  if (point.allows(value) && (!point.valid || !as_held || point.is_valid(*as_held))) return std::nullopt;
+  const auto words = made_up_words(point);
   if (!words) return std::nullopt;
   const double field = (decode(point.encoding, *words) - binding.field_offset) / binding.field_scale;
   return Reading{.text = number_text(point.encoding, field), .number = field};
@@ -90,14 +93,14 @@ void TextPlayer::borrow(Turn& turn) {
 
 // A borrowed reply may hold what this point cannot.
 void TextPlayer::keep_within_limits(const Point& point) {
-  if (!point.writable || !is_whole_field(point)) return;
+  if (!point.text.read || !is_whole_field(point)) return;
   for (const Turn& turn : turns_) {
     if (turn.command != point.text.read || !turn.reply) continue;
     for (const Template& shape : turn.replies) {
       const Readings fields = fields_of(shape, *turn.reply).value_or(Readings{});
       const auto held = fields.find(point.text.fields.front().field);
       if (held == fields.end()) continue;
-      if (const auto better = in_place_of(held->second, point, *profile_)) change(point, *better);
+      if (const auto better = in_place_of(held->second, point)) change(point, *better);
       return;
     }
   }

@@ -60,7 +60,7 @@ std::vector<Range> Poller::take(const Answer& answer, Time now) {
   turn.tried = now;
   if (piece_) {
     if (++*piece_ == turn.poll.pieces.size()) piece_.reset();
-  } else if (!answer.has_each && turn.poll.pieces.size() > 1 && is_refusal(answer.pdu)) {
+  } else if (!answer.has_each && std::max(turn.poll.pieces.size(), asked_.size()) > 1 && is_refusal(answer.pdu)) {
     // One block's bad address must not spoil its neighbours.
     turn.apart_until = now + kApartFor;
     piece_ = 0;

@@ -203,6 +203,16 @@ std::optional<Reading> read_field(const FieldFormat& format, std::string_view te
   return reading;
 }
 
+std::size_t placeholder_reach(std::string_view text) {
+  return std::min(text.find_first_not_of("-*?#.+ "), text.size());
+}
+
+bool is_placeholder(const FieldFormat& format, std::string_view text) {
+  const bool is_digits = format.is_decimal() || format.kind == Spelled::hex || format.kind == Spelled::bin;
+  return is_digits && (format.width == 0 || text.size() == format.longest()) &&
+         placeholder_reach(text) == text.size() && text.find_first_of("-*?#") != std::string_view::npos;
+}
+
 std::optional<std::string> write_field(const FieldFormat& format, const Spelling& value) {
   if (format.is_text()) return write_words(format, value);
   std::optional<double> number = value.number;

@@ -73,7 +73,7 @@ struct Reading {
   bool is_decimal = false;
   /// An optional field that holds nothing.
   bool is_empty = false;
-  /// A record whose value does not fit its format.
+  /// A record whose value does not fit its format, or a placeholder.
   bool is_unfit = false;
 };
 
@@ -94,6 +94,11 @@ Result<FieldFormat> parse_field_format(std::string_view description);
 
 /// Nothing unless all of `text` is a sound instance of the format.
 std::optional<Reading> read_field(const FieldFormat& format, std::string_view text);
+
+/// Whether `text` stands where a number of that format would, to say that there is none, as `--.-` does.
+bool is_placeholder(const FieldFormat& format, std::string_view text);
+/// How many characters at the start of `text` could be part of one.
+std::size_t placeholder_reach(std::string_view text);
 
 /// Nothing if the format cannot hold the value exactly.
 std::optional<std::string> write_field(const FieldFormat& format, const Spelling& value);

@@ -78,9 +78,14 @@ std::vector<const Point*> Profile::points_in(const Range& range) const {
 
 std::vector<std::size_t> Profile::commands_for(const Range& range) const {
   std::vector<std::size_t> needed;
-  for (const Point* each : points_in(range)) {
-    const auto command = each->text.read;
+  const auto add = [&](const Point& each) {
+    const auto command = each.text.read;
     if (command && std::count(needed.begin(), needed.end(), *command) == 0) needed.push_back(*command);
+  };
+  const std::vector<const Point*> inside = points_in(range);
+  for (const Point* each : inside) add(*each);
+  for (const Point* each : inside) {
+    for (const Flag& flag : each->flags) add(*point(flag.test.field));
   }
   return needed;
 }

@@ -39,6 +39,13 @@ struct Command {
   std::string reply_shape() const;
 };
 
+/// A test of another point of the same device, whose name is the selector's field.
+struct Flag {
+  Selector test;
+  /// True for `valid_if`, false for `invalid_if`.
+  bool must_hold = false;
+};
+
 /// One kind of frame in a stream.
 struct Message {
   std::string name;
@@ -46,6 +53,8 @@ struct Message {
   std::size_t replies_end = 0;
   /// What each such frame says anew. Records are not among them, since a block may leave any out.
   Strings fields;
+  /// How such a frame starts and ends, with anything between.
+  std::vector<Template> outlines;
 };
 
 /// How a point of a text instrument gets its value, and how it is written.
@@ -81,6 +90,8 @@ struct TextBinding {
   std::optional<double> other;
   /// Read back even though the write has a reply.
   bool verify = false;
+  /// While all of these hold, a write may read back as another value.
+  std::vector<Flag> ramping_if;
 
   /// The fields, and all else that the value depends on.
   std::vector<const Selector*> selectors() const;
@@ -100,6 +111,8 @@ struct Point {
   std::vector<Number> invalid;
   /// Register contents outside these are a fault too.
   std::optional<std::pair<Number, Number>> valid;
+  /// What other points must say for this one to have a value. A `real` twin has those of both.
+  std::vector<Flag> flags;
   /// People read and write it in hex digits.
   bool is_hex = false;
   /// The point that says how many of this one's digits are decimals.
@@ -162,7 +175,7 @@ struct Profile {
   const Point* point(std::string_view point_name) const;
   Strings point_names() const;
   std::vector<const Point*> points_in(const Range& range) const;
-  /// The commands that reading `range` takes, each once.
+  /// The commands that reading `range` takes, each once. Those that are only for flags come last.
   std::vector<std::size_t> commands_for(const Range& range) const;
   std::span<const Command> steps_of(std::size_t command) const;
   /// Whether a value can come in a text frame that no checksum protects.

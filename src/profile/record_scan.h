@@ -11,6 +11,8 @@ struct RecordScan {
   /// Up to that text, or up to the byte that does not fit.
   std::size_t length = 0;
   std::vector<std::pair<std::string_view, std::string_view>> keys_and_values;
+  /// The starts of lines that have not the shape of a record.
+  std::vector<std::string_view> spoilt_keys;
 };
 
 /// The result points into `bytes`.

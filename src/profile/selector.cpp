@@ -25,7 +25,12 @@ Reading whole_reading(std::int64_t number) {
 
 bool is_word(const Reading& reading, const std::string& word) {
   const bool by_number = reading.number && (reading.is_decimal || word.starts_with("0x"));
-  return reading.text == word || (by_number && parse_number(word) == reading.number);
+  if (reading.text == word || (by_number && parse_number(word) == reading.number)) return true;
+  const std::size_t dots = word.find("..");
+  if (!by_number || dots == std::string::npos) return false;
+  const auto least = parse_number(word.substr(0, dots));
+  const auto most = parse_number(word.substr(dots + 2));
+  return least && most && *reading.number >= *least && *reading.number <= *most;
 }
 
 bool has_word(std::string_view list, const std::string& word) {

@@ -4,7 +4,8 @@
 
 namespace rtugate {
 
-/// A field, some of its bits, or a test of either: `status`, `status bit 6`, `mode is A|B`, `flags has OL`.
+/// A field, some of its bits, or a test of either: `status`, `status bit 6`, `mode is A|B`, `n is 6..8`, `flags has
+/// OL`.
 struct Selector {
   enum class Test { none, is, is_not, has };
 

@@ -75,12 +75,20 @@ struct TemplateMatch {
   std::optional<std::string> wanted_check;
   /// The length of a block of records that is whole but for its checksum.
   std::size_t damaged_length = 0;
+  /// It fits only with a placeholder for a number.
+  bool has_placeholder = false;
 };
 
 Result<Template> parse_template(std::string_view text, std::shared_ptr<const Records> records = nullptr);
 
 /// Matches from the first byte on. Bytes after the frame are left alone.
 TemplateMatch match_template(const Template& shape, ByteView bytes);
+
+/// The control characters at the end of a literal, such as CR LF.
+ByteView line_end_of(ByteView literal);
+/// A pattern for whatever starts and ends as `shape` does, and has a right checksum if that has one. Nothing if it has
+/// no such end, or if `must_name_kind` and no word at its start tells it from other frames.
+std::optional<Template> outline_of(const Template& shape, bool must_name_kind);
 
 /// Where and how `bytes` failed to match, such as `after "12.", the pattern wants "<CR>", but "x" came`.
 std::string describe_departure(const Template& shape, ByteView bytes, const TemplateMatch& match);

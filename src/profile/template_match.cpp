@@ -9,7 +9,10 @@ namespace {
 // Tries each length of a field in turn, since a number and the checksum after it can be made of the same digits.
 class Matcher {
  public:
-  Matcher(const Template& shape, ByteView bytes, bool checks) : shape_(shape), bytes_(bytes), checks_(checks) {}
+  enum class Leniency { none, any_checksum, placeholders };
+
+  Matcher(const Template& shape, ByteView bytes, Leniency leniency)
+      : shape_(shape), bytes_(bytes), leniency_(leniency) {}
 
   TemplateMatch run() {
     if (from(0, 0)) {
@@ -106,7 +109,23 @@ class Matcher {
     const int overruns = overruns_;
     const bool matched = field_of_any_size(index, at);
     overruns_ = overruns;
-    return matched;
+    return matched || (leniency_ == Leniency::placeholders && placeholder(index, at));
+  }
+
+  bool placeholder(std::size_t index, std::size_t at) {
+    const Template::Part& part = shape_.parts[index];
+    if (part.kind != Kind::field) return false;
+    const std::string_view rest = text_of(bytes_.subspan(at));
+    const std::size_t reach = placeholder_reach(rest.substr(0, part.format.longest()));
+    ran_out_ |= reach == rest.size() && reach < part.format.longest();
+    for (std::size_t size = 1; size <= reach && steps_left_ > 0; ++size) {
+      if (!is_placeholder(part.format, rest.substr(0, size))) continue;
+      --steps_left_;
+      if (!from(index + 1, at + size)) continue;
+      if (!part.name.empty()) result_.readings.emplace(part.name, Reading{.is_unfit = true});
+      return result_.has_placeholder = true;
+    }
+    return false;
   }
 
   bool field_of_any_size(std::size_t index, std::size_t at) {
@@ -141,7 +160,8 @@ class Matcher {
     const Template::Part& part = shape_.parts[index];
     --steps_left_;
     auto reading = read_field(part.format, text_of(bytes_.subspan(at, size)));
-    if (!reading || (part.kind == Kind::check && checks_ && !check_fits(part, *reading, at)) ||
+    if (!reading ||
+        (part.kind == Kind::check && leniency_ != Leniency::any_checksum && !check_fits(part, *reading, at)) ||
         !from(index + 1, at + size))
       return false;
     if (part.kind == Kind::address) {
@@ -171,7 +191,7 @@ class Matcher {
 
   const Template& shape_;
   ByteView bytes_;
-  bool checks_;
+  Leniency leniency_;
   int overruns_ = 0;
   std::vector<std::size_t> starts_, stops_;
   TemplateMatch result_{.fitting_ranges = 1};
@@ -183,9 +203,16 @@ class Matcher {
 }  // namespace
 
 TemplateMatch match_template(const Template& shape, ByteView bytes) {
-  TemplateMatch match = Matcher{shape, bytes, true}.run();
+  TemplateMatch match = Matcher{shape, bytes, Matcher::Leniency::none}.run();
+  if (match.kind != TemplateMatch::Kind::none) return match;
+  // Only now, since a placeholder is made of signs and delimiters, and must not take them from a frame that fits.
+  if (match.furthest > 0 || placeholder_reach(text_of(bytes)) > 0) {
+    TemplateMatch lenient = Matcher{shape, bytes, Matcher::Leniency::placeholders}.run();
+    if (lenient.kind == TemplateMatch::Kind::whole) return lenient;
+    match.kind = lenient.kind;
+  }
   if (match.kind != TemplateMatch::Kind::none || !shape.records || !match.wanted_check) return match;
-  const TemplateMatch unchecked = Matcher{shape, bytes, false}.run();
+  const TemplateMatch unchecked = Matcher{shape, bytes, Matcher::Leniency::any_checksum}.run();
   if (unchecked.kind == TemplateMatch::Kind::partial) match.kind = unchecked.kind;
   match.damaged_length = unchecked.length;
   return match;

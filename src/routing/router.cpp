@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "drivers/linked_reads.h"
 #include "modbus/scan_greeting.h"
 #include "routing/write_description.h"
 
@@ -16,6 +17,14 @@ Pdu as_told_to_scan(const Answer& answer, const Device& device) {
   const Exception exception = exception_in(answer.pdu);
   if (exception < Exception::busy) return exception_for(answer.pdu, kNotAsked);
   return exception_for(answer.pdu, exception == Exception::no_reply ? Exception::busy : exception);
+}
+
+void remember_whole_replies(Request& request, const Device& device) {
+  const bool is_remembered = device.protocol == "text" && device.timing.max_age > 0ms;
+  const auto range = is_remembered && !check_request(request.pdu) ? parse_read(request.pdu) : std::nullopt;
+  if (!range) return;
+  std::vector<Range> ranges = with_same_replies(device, {*range});
+  if (ranges.size() > 1) request.gathered = std::move(ranges);
 }
 
 }  // namespace
@@ -253,6 +262,7 @@ void Router::send(Client& client, Pending& pending, Part& part) {
   if (const auto range = poller != nullptr ? parse_read(part.pdu) : std::nullopt)
     request.max_age = poller->max_age_for(*range);
   if (question.is_scan) request.max_age = 0ms;
+  if (!part.device.is_broadcast()) remember_whole_replies(request, part.device.device());
   part.state = State::on_line;
   std::ranges::move(part.device.line->submit(std::move(request)), std::back_inserter(answers_));
 }

@@ -14,11 +14,7 @@ Polls RoutingSettings::polls() const {
   for (const DevicePoll& poll : device_polls) all[poll.device].push_back(poll);
   for (const VirtualUnit& unit : virtual_units) {
     for (const Block& block : unit.blocks) {
-      DevicePoll poll{block.source, block.range, block.period, block.max_age, false, true};
-      all[block.source].push_back(poll);
-      if (block.power == nullptr) continue;
-      poll.range = block.power->range();
-      all[block.source].push_back(poll);
+      for (const DevicePoll& poll : block.polls) all[block.source].push_back(poll);
     }
   }
   return all;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 
 namespace rtugate {
 namespace {
@@ -35,48 +36,83 @@ std::string legible(std::string_view text) {
   return shown;
 }
 
-}  // namespace
-
-std::optional<PointValue> value_of(const Point& point, const Profile& profile, const WordsOf& words_of) {
-  if (!point.real.empty()) return value_of(*profile.point(point.real), profile, words_of);
-  const auto words = words_of(point);
-  if (!words) return std::nullopt;
-  if (point.encoding.type == PointType::string)
-    return PointValue{.text = legible(decode_string(point.encoding, *words))};
-  std::optional<double> divisor = 1;
-  if (const Point* power = profile.point(point.power_point())) {
-    const auto held = words_of(*power);
-    if (!held) return std::nullopt;
-    divisor = point.divisor(*power, *held);
-  }
-  if (!divisor || !point.is_valid(*words)) return PointValue{};
-  const Number number = decode_number(point.encoding, *words).over(*divisor);
-  if (point.is_hex) return PointValue{number, point.written(number)};
-  if (point.encoding.is_64_bit() && number.is_exact()) return PointValue{number};
+PointValue value_in(const Point& point, const Words& words, double divisor) {
+  if (point.encoding.type == PointType::string) return {.text = legible(decode_string(point.encoding, words))};
+  if (!point.is_valid(words)) return {};
+  const Number number = decode_number(point.encoding, words).over(divisor);
+  if (point.is_hex) return {number, point.written(number)};
+  if (point.encoding.is_64_bit() && number.is_exact()) return {number};
   // A float64 that was worked out from a text instrument's digits has noise in its last two.
   const bool is_worked_out = point.encoding.type == PointType::float64 && !point.text.fields.empty();
   const auto rounded = parse_number(is_worked_out ? number.text(15) : number_text(point.encoding, number));
   return rounded ? PointValue{*rounded} : PointValue{};
 }
 
+}  // namespace
+
+std::optional<PointValue> value_of(const Point& point, const Profile& profile, const WordsOf& words_of) {
+  const Point& shown = point.real.empty() ? point : *profile.point(point.real);
+  const auto words = words_of(shown);
+  const FlagsSay flags = words ? judge_flags(flags_to_heed(shown, profile), profile, words_of) : FlagsSay::unknown;
+  if (flags != FlagsSay::good) return flags == FlagsSay::fault ? std::optional{PointValue{}} : std::nullopt;
+  const Point* power = profile.point(point.power_point());
+  const auto held = power != nullptr ? words_of(*power) : std::nullopt;
+  const double divisor = held ? point.divisor(*power, *held).value_or(0) : 0;
+  // A `real` twin has its decimal point already, and wants only the number of decimals to show.
+  const bool needs_divisor = power != nullptr && &shown == &point;
+  if (needs_divisor && divisor == 0) return held ? std::optional{PointValue{}} : std::nullopt;
+  PointValue value = value_in(shown, *words, needs_divisor ? divisor : 1);
+  if (divisor > 1) value.decimals = static_cast<int>(std::lround(std::log10(divisor)));
+  return value;
+}
+
 std::string to_string(const PointValue& value) {
-  return value.text.value_or(value.number ? value.number->text() : "fault");
+  if (value.text || !value.number) return value.text.value_or("fault");
+  std::string text = value.number->text();
+  if (value.decimals <= 0 || text.find('e') != std::string::npos) return text;
+  if (text.find('.') == std::string::npos) text += '.';
+  text.resize(std::max(text.size(), text.find('.') + 1 + static_cast<std::size_t>(value.decimals)), '0');
+  return text;
 }
 
 std::optional<LatestValue> latest_value(const Point& point, const Profile& profile, const Recall& recall) {
-  const auto latest = [&](const Point& any) {
-    const auto sample = recall({any.range(), kLongAgo, true});
-    return sample && !sample->words.empty() && any.readable && !any.text.is_trigger ? sample : std::nullopt;
+  const auto latest = [&](const Range& range) {
+    const auto sample = recall({range, kLongAgo, true});
+    const bool is_fault = sample && sample->verbatim == exception_for(read_request(range), Exception::device_failure);
+    return sample && (is_fault || !sample->words.empty()) ? sample : std::nullopt;
   };
-  const auto own = latest(point);
+  auto own = point.readable && !point.text.is_trigger ? latest(point.range()) : std::nullopt;
   if (!own) return std::nullopt;
-  const auto real = point.real.empty() ? std::nullopt : latest(*profile.point(point.real));
+  const auto real = point.real.empty() ? std::nullopt : latest(profile.point(point.real)->range());
   if (real && real->sampled >= own->sampled) return latest_value(*profile.point(point.real), profile, recall);
-  const WordsOf words_of = [&](const Point& other) -> std::optional<Words> {
-    const auto sample = other.name == point.real ? std::nullopt : latest(other);
-    return sample ? std::optional{sample->words} : std::nullopt;
+  if (own->words.empty()) return LatestValue{{}, false, own->sampled};
+
+  const std::vector<Flag>& flags = flags_to_heed(point, profile);
+  bool is_of_one_read = true;
+  const WordsOf latest_words = [&](const Point& other) -> std::optional<Words> {
+    const auto sample = latest(other.range());
+    is_of_one_read &= sample && sample->sampled == own->sampled;
+    return sample && !sample->words.empty() ? std::optional{sample->words} : std::nullopt;
   };
-  if (const auto value = value_of(point, profile, words_of)) return LatestValue{*value, false, own->sampled};
+  FlagsSay verdict = judge_flags(flags, profile, latest_words);
+  if (verdict == FlagsSay::good && !is_of_one_read) {
+    std::vector<Range> ranges = ranges_of(flags, profile);
+    ranges.push_back(point.range());
+    const auto hull = hull_of(ranges);
+    own = hull ? latest(*hull) : std::nullopt;
+    if (!own || own->words.empty()) return std::nullopt;
+    verdict = judge_flags(flags, profile, [&](const Point& flag) { return slice(own->words, *hull, flag.range()); });
+    own->words = slice(own->words, *hull, point.range());
+  }
+  if (verdict == FlagsSay::unknown) return std::nullopt;
+  if (verdict == FlagsSay::fault) return LatestValue{{}, false, own->sampled};
+
+  const Point* power = profile.point(point.power_point());
+  const auto held = power != nullptr ? latest_words(*power) : std::nullopt;
+  if (held || (power == nullptr && point.real.empty())) {
+    const auto divisor = held ? point.divisor(*power, *held) : 1;
+    return LatestValue{divisor ? value_in(point, own->words, *divisor) : PointValue{}, false, own->sampled};
+  }
   return LatestValue{
       {point.is_valid(own->words) ? std::optional{decode_count(point.encoding, own->words)} : std::nullopt},
       true,

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "drivers/driver.h"
+#include "profile/flags.h"
 
 namespace rtugate {
 
@@ -11,12 +12,11 @@ namespace rtugate {
 struct PointValue {
   std::optional<Number> number;
   std::optional<std::string> text;
+  /// How many decimals the device shows, if it says.
+  int decimals = 0;
 };
 
-/// Gives the registers of another point of the same device, if they are known.
-using WordsOf = std::function<std::optional<Words>(const Point&)>;
-
-/// Nothing if the point, or the one that holds its decimals, is not known.
+/// Nothing if the point, its flags or the point that holds its decimals are not known.
 std::optional<PointValue> value_of(const Point& point, const Profile& profile, const WordsOf& words_of);
 std::string to_string(const PointValue& value);
 
@@ -28,7 +28,7 @@ struct LatestValue {
   Time sampled;
 };
 
-/// `recall` looks into the device's store.
+/// `recall` looks into the device's store. A point with flags shows only if one read has brought them with it.
 using Recall = std::function<std::optional<Recalled>(const Lookup&)>;
 std::optional<LatestValue> latest_value(const Point& point, const Profile& profile, const Recall& recall);
 

@@ -56,6 +56,10 @@ void Store::refused(const Range& range, Exception exception, bool by_poll, Time 
     const bool speaks_of_values = exception >= Exception::device_failure && !is_polled;
     if (entry.range == range || speaks_of_values || (by_poll && entry.range.contains(range))) make_void(entry, range);
   }
+  if (exception != Exception::device_failure) return;
+  Entry fault{range, {.verbatim = exception_for(read_request(range), exception), .sampled = now}};
+  make_void(fault, range);
+  keep(std::move(fault));
 }
 
 void Store::forget(const std::optional<Range>& range, Time before) {

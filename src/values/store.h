@@ -58,7 +58,7 @@ class Store {
   explicit Store(std::size_t room = 256) : room_(room) {}
 
   void keep(Entry entry);
-  /// The device has answered a read with an exception of its own.
+  /// The device has answered a read with an exception of its own. An 04 is kept for showing to people.
   void refused(const Range& range, Exception exception, bool by_poll, Time now);
   /// Makes those values of `range` void that were sampled before that time. With no range, those of every table.
   void forget(const std::optional<Range>& range, Time before = kNever);

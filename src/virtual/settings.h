@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "polling/settings.h"
 #include "profile/profile.h"
 #include "transport/line_config.h"
 
@@ -31,6 +32,8 @@ struct Block {
   /// How the point's value is shown; nothing for its registers as they are.
   std::optional<Encoding> conversion;
   Duration period{}, max_age{};
+  /// What is polled for it.
+  std::vector<DevicePoll> polls;
   bool writable = false;
   OnStale on_stale = OnStale::exception;
   /// Repeated to fill the block.

@@ -88,7 +88,7 @@ void VirtualRegisters::polled(DeviceRef device, const std::vector<Range>& ranges
   for (std::size_t n = 0; fed != fed_by_.end() && n < fed->second.size(); ++n) {
     const Block& block = unit_.blocks[fed->second[n]];
     const auto feeds_it = [&](const Range& range) {
-      return block.range.overlaps(range) || (block.power != nullptr && block.power->range().overlaps(range));
+      return std::ranges::any_of(block.polls, [&](const DevicePoll& poll) { return poll.range->overlaps(range); });
     };
     if (std::ranges::any_of(ranges, feeds_it)) value_of(fed->second[n], pass);
   }
@@ -107,6 +107,20 @@ std::optional<Recalled> VirtualRegisters::recall(const Block& block, const Range
   return found.words.empty() ? std::nullopt : std::optional{std::move(found)};
 }
 
+// A flag vouches only for the value that was polled with it. Another master's reads have to be taken as they come.
+FlagsSay VirtualRegisters::flags_of(const Block& block, Time sampled, Pass& pass) const {
+  const Device& device = links_[block.source.line]->setup().devices[block.source.device];
+  bool is_of_same_poll = true;
+  const FlagsSay verdict = judge_flags(flags_to_heed(*block.point, *device.profile), *device.profile,
+                                       [&](const Point& flag) -> std::optional<Words> {
+                                         auto sample = recall(block, flag.range(), pass);
+                                         if (!sample) return std::nullopt;
+                                         is_of_same_poll &= sample->sampled == sampled || device.is_overheard;
+                                         return std::move(sample->words);
+                                       });
+  return is_of_same_poll ? verdict : std::max(verdict, FlagsSay::unknown);
+}
+
 VirtualRegisters::Value VirtualRegisters::value_of(std::size_t index, Pass& pass) {
   const Block& block = unit_.blocks[index];
   Recalled whole{.sampled = pass.now};
@@ -119,7 +133,9 @@ VirtualRegisters::Value VirtualRegisters::value_of(std::size_t index, Pass& pass
     whole.sampled = std::min(whole.sampled, sample->sampled);
   }
   const auto power = block.power != nullptr ? recall(block, block.power->range(), pass) : std::nullopt;
-  if (!is_known || (block.power != nullptr && !power)) return Exception::no_reply;
+  const FlagsSay flags = block.point != nullptr ? flags_of(block, whole.sampled, pass) : FlagsSay::good;
+  if (flags == FlagsSay::fault) return Exception::device_failure;
+  if (!is_known || flags == FlagsSay::unknown || (block.power != nullptr && !power)) return Exception::no_reply;
   auto words = converted(block, std::move(whole.words), power ? block.point->divisor(*block.power, power->words) : 1);
   if (!words) return Exception::device_failure;
   const Time sampled = power ? std::min(whole.sampled, power->sampled) : whole.sampled;

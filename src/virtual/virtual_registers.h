@@ -4,6 +4,7 @@
 #include <map>
 #include <variant>
 
+#include "profile/flags.h"
 #include "transport/link.h"
 #include "virtual/settings.h"
 
@@ -54,6 +55,7 @@ class VirtualRegisters {
 
   std::span<const std::size_t> blocks_in(const Range& place) const;
   std::optional<Recalled> recall(const Block& block, const Range& range, Pass& pass) const;
+  FlagsSay flags_of(const Block& block, Time sampled, Pass& pass) const;
   Value value_of(std::size_t index, Pass& pass);
   Pdu read(const Range& range, Pass& pass);
   Pdu read_status(const Range& range, Time now);

@@ -39,6 +39,21 @@ TEST_F(Playing, AnExampleIsMovedToTheDevicesAddressAndChecksummedAgain) {
   EXPECT_EQ(reply_to("1230030902=?112<CR>"), "not heard");
 }
 
+TEST_F(Playing, MadeUpValuesRaiseNoFaultFlag) {
+  play_own(
+      "points: [{name: heat, address: 0, valid_if: [ok, mode is 3], invalid_if: errors bit 2},"
+      "{name: ok, address: 1, bit: 4}, {name: mode, address: 2}, {name: errors, address: 3, allowed: [0, 13]}]");
+  EXPECT_EQ(player.respond(rtu("07 03 0001 0003"), Time{}), rtu("07 03 06 0010 0003 0000"));
+}
+
+TEST_F(Playing, AMadeUpValueKeepsToTheRangeOfAPointThatIsOnlyRead) {
+  play_own(R"(
+commands: {get: {send: "{no}?<CR>", reply: "{value:dec}<CR>"}}
+points: [{name: a, address: 0, read: get, with: {no: A}}, {name: b, address: 1, read: get, with: {no: B}, range: [1, 5]}]
+examples: [{point: a, send: "A?<CR>", reply: "700<CR>", value: 700}])");
+  EXPECT_EQ(reply_to("B?<CR>"), "3<CR>");
+}
+
 TEST_F(Playing, AnExampleTakesTheDevicesOptions) {
   play("profile: dcon, address: 0x12, options: {checksum: 'on'}");
   EXPECT_EQ(reply_to("#120B6<CR>"), ">+1.45679E<CR>");

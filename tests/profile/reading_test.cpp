@@ -30,6 +30,29 @@ TEST(Profiles, EveryBuiltInOneIsFlawlessAndEveryTextOneHasExamples) {
   }
 }
 
+TEST(Profiles, ALinkToAnotherPointThatCannotWorkIsAMistake) {
+  const std::pair<const char*, const char*> cases[] = {
+      {"invalid_if: statos", "did you mean \"status\"?"},
+      {"invalid_if: status bit 16", "only the bits 0 to 15"},
+      {"valid_if: status is OK", "never \"OK\""},
+      {"valid_if: model", "write a test"},
+      {"valid_if: t", "has flags of its own"},
+      {"valid_if: key", "nothing that is read"},
+      {"valid_if: status above 3", "write a point's name"},
+      {"exponent_point: model", "plain, readable number"},
+      {"exponent_point: status, decimals: status", "cannot stand beside"}};
+  for (const auto& [keys, problem] : cases) {
+    EXPECT_THAT(profile_problems(std::string{"points: [{name: t, address: 0, "} + keys +
+                                 "}, {name: status, address: 1}, {name: model, address: 2, type: string, length: 2},"
+                                 "{name: key, address: 3, access: write-only}]"),
+                HasSubstr(problem));
+  }
+  EXPECT_THAT(
+      profile_problems("messages: {a: 'A{t:dec}<CR>', b: 'B{open:dec}<CR>'}\n"
+                       "points: [{name: t, address: 0, invalid_if: broken}, {name: broken, address: 1, field: open}]"),
+      HasSubstr("takes all from one frame"));
+}
+
 TEST(Profiles, AMarkerIsACommandThatOnlyAsks) {
   for (const char* good : {"marker: get", "marker: none", "marker: auto"})
     EXPECT_EQ(profile_problems(kSound + good), "");

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace rtugate {
 namespace {
 
@@ -11,9 +13,15 @@ Result<Selection> resolve_device(const std::string& name, const Config& config) 
     for (const Device& device : line.setup.devices) {
       if (!device.profile || !device.listed) continue;
       names.push_back(device.short_name());
-      if (device.short_name() == name || parse_integer(name) == number(device.unit))
-        return Selection{
-            .unit = device.unit, .profile = device.profile.get(), .line = line.setup.name, .label = device.label()};
+      if (device.short_name() != name && parse_integer(name) != number(device.unit)) continue;
+      const auto is_its = [&](const DevicePoll& poll) { return &config.device(poll.device) == &device; };
+      return Selection{
+          .unit = device.unit,
+          .profile = device.profile.get(),
+          .device = &device,
+          .is_remembered = device.timing.max_age > 0ms || std::ranges::any_of(config.routing.device_polls, is_its),
+          .line = line.setup.name,
+          .label = device.label()};
     }
   }
   if (parse_integer(name))

@@ -11,6 +11,9 @@ struct Selection {
   /// Null for plain addresses and for a whole device. It lives in the configuration.
   const Point* point = nullptr;
   const Profile* profile = nullptr;
+  const Device* device = nullptr;
+  /// The gateway may answer reads of that device from memory.
+  bool is_remembered = false;
   /// The line that the unit is on, if that is known.
   std::string line;
   /// The words that were left over: the values to write.

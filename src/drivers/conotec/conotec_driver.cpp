@@ -47,10 +47,15 @@ class ConotecDriver : public Driver {
     return {PointType::uint16};
   }
 
-  std::optional<Words> as_integer(Table table, int address, double value) const {
+  std::optional<Words> as_integer(Table table, int address, const Words& halves) const {
     const Encoding encoding = encoding_at(table, address);
+    const double value = decode(kWireFloat, halves);
+    // The bits of an integer make a float that would round to 0. How the status word is sent is not known.
+    if (std::fpclassify(static_cast<float>(value)) == FP_SUBNORMAL)
+      return halves[0] == 0 && !encoding.is_scaled() ? std::optional{Words{halves[1]}} : std::nullopt;
     // A fraction where a whole number belongs means that the register is not what the profile says.
-    if (!encoding.is_scaled() && !nearly_equal(value, std::round(value))) return std::nullopt;
+    if (!encoding.is_scaled() && (!nearly_equal(value, std::round(value)) || (value != 0 && std::round(value) == 0)))
+      return std::nullopt;
     return encode(!encoding.is_scaled() && value < 0 ? Encoding{} : encoding, value);
   }
 
@@ -65,8 +70,8 @@ class ConotecDriver : public Driver {
       if (!halves) return copy_of(rtu_pdu(frame));
       Words values;
       for (std::size_t n = 0; n < halves->size(); n += 2) {
-        const auto word = as_integer(range.table, range.first + static_cast<int>(n / 2),
-                                     decode(kWireFloat, {(*halves)[n], (*halves)[n + 1]}));
+        const auto word =
+            as_integer(range.table, range.first + static_cast<int>(n / 2), {(*halves)[n], (*halves)[n + 1]});
         if (!word) return exception_for(read_request(range), Exception::device_failure);
         values.push_back(word->front());
       }

@@ -77,7 +77,8 @@ std::optional<double> value_from(const TextBinding& binding, const Readings& rea
   std::optional<double> value;
   for (const Selector& source : binding.fields) {
     const auto field = select(source, readings);
-    if (!field) return binding.keeps_last ? std::optional{binding.initial} : std::nullopt;
+    if (!field)
+      return binding.keeps_last && !readings.contains(source.field) ? std::optional{binding.initial} : std::nullopt;
     if (field->is_empty && binding.fields.size() == 1) return binding.empty;
     const auto one = field->is_empty ? binding.empty : value_of_field(binding, *field);
     if (!one) return std::nullopt;
@@ -118,6 +119,10 @@ std::optional<Words> words_from(const Point& point, const Readings& readings) {
   if (point.encoding.type != PointType::string) return words_of_value(point, value_from(point.text, readings));
   if (const auto field = select(point.text.fields.front(), readings)) return words_of_text(point, field->text);
   return point.text.keeps_last ? encode_string(point.encoding, "") : std::nullopt;
+}
+
+std::optional<Words> unless_flagged(const Point& point, const Profile& profile, const WordsOf& words_of) {
+  return judge_flags(point.flags, profile, words_of) == FlagsSay::good ? words_of(point) : std::nullopt;
 }
 
 bool shows_written(const Point& point, const Readings& readings, const Words& written) {

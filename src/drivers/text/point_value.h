@@ -1,6 +1,6 @@
 #pragma once
 
-#include "profile/profile.h"
+#include "profile/flags.h"
 
 // Between the fields of a frame and the registers of one point.
 
@@ -8,6 +8,8 @@ namespace rtugate {
 
 /// Nothing if a field is missing, empty, unmapped or too large, or if the frame says that the value is not valid.
 std::optional<Words> words_from(const Point& point, const Readings& readings);
+/// What `words_of` gives for the point, if its flags let that count.
+std::optional<Words> unless_flagged(const Point& point, const Profile& profile, const WordsOf& words_of);
 
 /// Whether `readings` show the value that was written.
 bool shows_written(const Point& point, const Readings& readings, const Words& written);

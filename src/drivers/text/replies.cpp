@@ -23,6 +23,7 @@ bool may_start_here(const Template& shape, const Command& command, const Candida
 TextReply match_reply(const Command& command, Address address, const Candidate& candidate) {
   TextReply best;
   bool partial = false;
+  bool has_placeholder = false;
   const Template* nearest = nullptr;
   TemplateMatch nearest_match;
   const auto consider = [&](const Template& shape, std::optional<Exception> refusal, std::size_t pattern) {
@@ -33,7 +34,9 @@ TextReply match_reply(const Command& command, Address address, const Candidate& 
       if (refusal || (nearest != nullptr && found.furthest <= nearest_match.furthest)) return;
       nearest = &shape;
       nearest_match = std::move(found);
-    } else if (found.length > best.match.length) {
+    } else if (found.length > best.match.length ||
+               (found.length == best.match.length && has_placeholder && !found.has_placeholder)) {
+      has_placeholder = found.has_placeholder;
       const bool ours = found.address.value_or(number(address)) == number(address);
       best = {{ours ? Match::Kind::reply : Match::Kind::foreign, found.length, found.address.value_or(-1)},
               std::move(found.readings),

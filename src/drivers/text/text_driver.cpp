@@ -37,22 +37,17 @@ class TextDriver : public Driver {
   }
 
   Plan gather(const std::vector<Range>& ranges) override {
-    const auto heard = std::make_shared<std::map<std::size_t, Readings>>();
+    const auto heard = std::make_shared<Replies>();
     Plan plan;
     for (const Range& range : ranges) {
       if (!can_read(*profile_, range)) return refuse(read_request(range), Exception::illegal_address);
-      for (const std::size_t command : profile_->commands_for(range)) {
-        if (!heard->try_emplace(command).second) continue;
-        add_query(plan, command, low_byte(range.table), [heard, command](const Readings& readings) {
-          (*heard)[command] = readings;
-          return true;
-        });
-      }
+      for (const std::size_t command : profile_->commands_for(range))
+        add_query_once(plan, command, low_byte(range.table), heard);
     }
     plan.answer = [this, ranges, heard](std::size_t index) {
-      return answer_from(*profile_, ranges[index], [&](const Point& point) {
-        return words_from(point, point.text.read ? heard->at(*point.text.read) : last_seen_);
-      });
+      const WordsOf words_of = words_in(*heard);
+      return answer_from(*profile_, ranges[index],
+                         [&](const Point& point) { return unless_flagged(point, *profile_, words_of); });
     };
     return plan;
   }
@@ -81,6 +76,42 @@ class TextDriver : public Driver {
  private:
   /// Takes a good reply's fields, and says whether the request may go on.
   using Judge = std::function<bool(const Readings&)>;
+
+  /// The fields that each command of a request has brought.
+  using Replies = std::map<std::size_t, Readings>;
+
+  void add_query_once(Plan& plan, std::size_t command, std::uint8_t function, const std::shared_ptr<Replies>& heard) {
+    if (!heard->try_emplace(command).second) return;
+    add_query(plan, command, function, [heard, command](const Readings& readings) {
+      (*heard)[command] = readings;
+      return true;
+    });
+  }
+
+  WordsOf words_in(const Replies& heard) const {
+    return [this, &heard](const Point& point) {
+      return words_from(point, point.text.read ? heard.at(*point.text.read) : last_seen_);
+    };
+  }
+
+  // A ramp is asked for first, so that one which ends meanwhile has left the written value.
+  void add_read_back(Plan& plan, std::uint8_t function, const Written& written) {
+    const auto heard = std::make_shared<Replies>();
+    for (const auto& each : written) {
+      for (const Flag& flag : each.first->text.ramping_if) {
+        if (const auto command = profile_->point(flag.test.field)->text.read)
+          add_query_once(plan, *command, function, heard);
+        if (plan.exchanges.back().holds == Hold::nothing) plan.exchanges.back().holds = Hold::device;
+      }
+    }
+    add_query(plan, *written.front().first->text.read, function, [this, written, heard](const Readings& readings) {
+      return std::all_of(written.begin(), written.end(), [&](const auto& each) {
+        const std::vector<Flag>& ramps = each.first->text.ramping_if;
+        return shows_written(*each.first, readings, each.second) ||
+               (!ramps.empty() && judge_flags(ramps, *profile_, words_in(*heard)) == FlagsSay::good);
+      });
+    });
+  }
 
   Plan plan_write(ByteView request, const Write& write) {
     const std::vector<const Point*> points = profile_->points_in(write.range);
@@ -158,10 +189,7 @@ class TextDriver : public Driver {
     const bool reads_back = binding.read && (steps.back().replies.empty() || verifies);
     if (reads_back || steps.front().confirm) plan.exchanges.back().holds = Hold::device;
     if (reads_back) {
-      add_query(plan, *binding.read, function, [written](const Readings& readings) {
-        return std::all_of(written.begin(), written.end(),
-                           [&](const auto& each) { return shows_written(*each.first, readings, each.second); });
-      });
+      add_read_back(plan, function, written);
     } else if (steps.front().confirm) {
       add_query(plan, *steps.front().confirm, function, [](const Readings&) { return true; });
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "drivers/text/misfit_frames.h"
 #include "drivers/text/point_value.h"
 #include "drivers/text/register_space.h"
 #include "drivers/text/replies.h"
@@ -27,6 +28,7 @@ class TextStream : public Driver, public Stream {
       : profile_(device.profile),
         frames_(profile_->commands[profile_->stream.value()]),
         address_(device.address),
+        misfits_(*profile_, address_),
         counts_(profile_->points.size()) {}
 
   // It is never asked, so all that a plan can tell is why a request has no values.
@@ -54,9 +56,11 @@ class TextStream : public Driver, public Stream {
     if (is_trailer(frame)) return false;
     const TextReply reply = parse_reply(frames_, address_, frame);
     if (reply.match.kind != Match::Kind::reply) return false;
+    misfits_.clear();
     without_trailer_ = reply.match.length < frame.size() ? 0 : std::min(without_trailer_ + 1, kShowsNoTrailer);
     if (!reply.refusal && !settle(reply.fitting_ranges)) return false;
     const Message& message = message_of(reply.pattern);
+    const WordsOf words_of = [&](const Point& point) { return words_from(point, reply.readings); };
     for (std::size_t n = 0; n < counts_.size(); ++n) {
       const Point& point = profile_->points[n];
       const Strings& counted = point.text.counts;
@@ -64,16 +68,22 @@ class TextStream : public Driver, public Stream {
       if (is_listed(counted, "frames") || is_listed(counted, reply.refusal ? "errors" : message.name)) ++counts_[n];
       if (!counted.empty() || !(reply.refusal || reply.readings.contains(field) || is_listed(message.fields, field)))
         continue;
-      keep(n, reply.refusal ? std::nullopt : words_from(point, reply.readings), reply.refusal, sampled, store);
+      keep(n, reply.refusal ? std::nullopt : unless_flagged(point, *profile_, words_of), reply.refusal, sampled, store);
     }
     return true;
   }
 
   void spoil(ByteView bytes, Time sampled, Store& store) override {
     const auto misfit = misfit_message({bytes, true});
+    const std::vector<const Message*> outlined = misfits_.hear(bytes, is_settled() ? ranges_ : 0);
     for (std::size_t n = 0; n < counts_.size(); ++n) {
-      if (profile_->bad_frame_voids ||
-          (misfit && is_listed(message_of(*misfit).fields, profile_->points[n].text.fields.front().field)))
+      const Point& point = profile_->points[n];
+      const auto has_it = [&](const Message* message) {
+        return is_listed(message->fields, point.text.fields.front().field);
+      };
+      // Until a frame has fitted, it is likelier that the profile or the line is wrong than the value.
+      if (profile_->bad_frame_voids || (misfit && has_it(&message_of(*misfit))) ||
+          (std::ranges::any_of(outlined, has_it) && store.at(point.range(), n) != nullptr))
         keep(n, std::nullopt, std::nullopt, sampled, store);
     }
   }
@@ -106,6 +116,7 @@ class TextStream : public Driver, public Stream {
   }
 
   void reset() override {
+    misfits_.clear();
     in_a_row_ = 0;
     without_trailer_ = 0;
   }
@@ -185,6 +196,7 @@ class TextStream : public Driver, public Stream {
   std::shared_ptr<const Profile> profile_;
   const Command& frames_;
   Address address_;
+  MisfitFrames misfits_;
   /// For each point that counts frames.
   std::vector<std::uint32_t> counts_;
   std::uint32_t ranges_ = 0;

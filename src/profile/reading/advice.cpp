@@ -86,7 +86,7 @@ void warn_of_unknown_words(const Value& where, const Strings& words, const Selec
       known.emplace_back(trimmed(choice));
   }
   for (const std::string& word : words) {
-    if (known.empty() || std::count(known.begin(), known.end(), word) > 0) continue;
+    if (known.empty() || is_listed(known, word) || word.find("..") != std::string::npos) continue;
     where.warn(
         fmt::format("field {} is never {}; {}", in_quotes(source.field), in_quotes(word), suggestion(word, known)));
   }

@@ -61,6 +61,22 @@ std::vector<Selector> read_selectors(const Value& list, const Sources& replies) 
   return selectors;
 }
 
+// A name is that of a field if the reply has one, and else that of a point.
+std::vector<Selector> read_conditions(const Value& list, bool must_hold, Point& point, const Sources& replies,
+                                      const PointNames& names) {
+  std::vector<Selector> on_fields;
+  for (const Value& entry : list.list()) {
+    if (entry.text() == "") continue;
+    const auto selector = parse_selector(entry.text().value_or(""), fields_of(replies));
+    if (selector && !is_listed(fields_of(replies), selector->field) && names.contains(selector->field)) {
+      point.flags.push_back({*selector, must_hold});
+    } else {
+      std::ranges::move(read_selectors(entry, replies), std::back_inserter(on_fields));
+    }
+  }
+  return on_fields;
+}
+
 // A word that is neither a number nor mapped would make the point unreadable whenever it comes.
 void check_words(const Value& where, const Selector& source, const TextBinding* binding, const Sources& replies) {
   for (const Template* reply : source.is_plain() ? replies : Sources{}) {
@@ -167,7 +183,7 @@ void check_target(const Value& name, TextBinding& binding, const Profile& profil
   }
 }
 
-void read_conversion(Section& keys, Point& point, const Sources& replies) {
+void read_conversion(Section& keys, Point& point, const Sources& replies, const PointNames& names) {
   TextBinding& binding = point.text;
   binding.fields = read_selectors(keys["field"], replies);
   if (const auto last = keys["last"].text()) binding.fields = {{*last}};
@@ -185,8 +201,8 @@ void read_conversion(Section& keys, Point& point, const Sources& replies) {
   binding.decimals_map = read_map(keys["decimals_map"]);
   if (!keys["decimals_field"]) keys["decimals_map"].forbid("translates \"decimals_field\", and needs one");
   binding.negative_if = read_selectors(keys["negative_if"], replies);
-  binding.valid_if = read_selectors(keys["valid_if"], replies);
-  binding.invalid_if = read_selectors(keys["invalid_if"], replies);
+  binding.valid_if = read_conditions(keys["valid_if"], true, point, replies, names);
+  binding.invalid_if = read_conditions(keys["invalid_if"], false, point, replies, names);
   binding.empty = keys["empty"].number();
   binding.map = read_map(keys["map"]);
   binding.other = keys["other"].number();
@@ -211,7 +227,7 @@ void read_count_point(Section& keys, Point& point, const Profile& profile) {
 
 }  // namespace
 
-void read_binding(Section& keys, Point& point, Profile& profile, CommandBook& commands) {
+void read_binding(Section& keys, Point& point, Profile& profile, CommandBook& commands, const PointNames& names) {
   TextBinding& binding = point.text;
   binding.keeps_last = static_cast<bool>(keys["last"]);
   const Constants with = read_constants(keys["with"]);
@@ -228,7 +244,10 @@ void read_binding(Section& keys, Point& point, Profile& profile, CommandBook& co
   for (const char* key : {"read", "negative_if", "valid_if", "invalid_if"}) {
     if (binding.keeps_last) keys[key].forbid("cannot stand beside \"last\"");
   }
-  if (!keys["read"]) keys["verify"].forbid("needs a \"read\" to read back with");
+  binding.ramping_if = read_flags(keys["ramping_if"], true, names);
+  for (const char* key : {"verify", "ramping_if"}) {
+    if (!keys["read"]) keys[key].forbid("needs a \"read\" to read back with");
+  }
 
   if (commands.is_stream()) {
     for (const char* key : {"read", "write", "run", "last"}) keys[key].forbid("does not apply to a stream");
@@ -243,7 +262,7 @@ void read_binding(Section& keys, Point& point, Profile& profile, CommandBook& co
   point.readable = commands.is_stream() || keys["read"] || binding.is_trigger || binding.keeps_last;
   point.writable &= static_cast<bool>(target);
   const Sources replies = replies_of(profile, binding.read);
-  read_conversion(keys, point, replies);
+  read_conversion(keys, point, replies, names);
   if (keys["count"]) return read_count_point(keys, point, profile);
   if (binding.read) check_source(keys, point, profile, replies);
   if (binding.write && (binding.read || !keys["read"])) check_target(target, binding, profile, commands);

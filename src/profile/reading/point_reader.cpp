@@ -103,7 +103,7 @@ void read_access(Section& keys, Point& point) {
   point.readable = *access != 2;
 }
 
-Point read_point(const Value& entry, Profile& profile, CommandBook* commands) {
+Point read_point(const Value& entry, Profile& profile, CommandBook* commands, const PointNames& names) {
   Section keys{entry, "this point"};
   Point point;
   point.name = read_name(keys.require("name", "\"name: weight\"")).value_or("");
@@ -121,8 +121,10 @@ Point read_point(const Value& entry, Profile& profile, CommandBook* commands) {
   read_notation(keys["notation"], point);
   point.writable = is_writable(point.table) && point.encoding.bit_count == 0;
   if (commands != nullptr) {
-    read_binding(keys, point, profile, *commands);
+    read_binding(keys, point, profile, *commands, names);
   } else {
+    point.flags = read_flags(keys["valid_if"], true, names);
+    for (Flag& flag : read_flags(keys["invalid_if"], false, names)) point.flags.push_back(std::move(flag));
     point.single_write = keys["write_function"].choice({"6"}).has_value();
   }
   read_access(keys, point);
@@ -149,6 +151,12 @@ void check_references(const ReadPoint& read, const Profile& profile, int& unknow
       read.where.error(fmt::format(
           R"("decimals", "exponent_point" and "real" link a number to a plain, readable number, which {} is not)",
           in_quotes(name)));
+    }
+  }
+  for (const auto* flags : {&point.flags, &point.text.ramping_if}) {
+    for (const Flag& flag : *flags) {
+      if (const Point* source = linked_point(flag.test.field, read.where, profile, unknown_names))
+        check_flag(flag, *source, point, profile, read.where);
     }
   }
   if (!point.text.keeps_last) return;
@@ -180,9 +188,10 @@ void check_overlaps(const std::vector<ReadPoint>& points) {
 void read_points(const Value& value, Profile& profile, CommandBook* commands) {
   std::vector<ReadPoint> points;
   std::set<std::string> names;
+  const PointNames all_names = names_in(value);
   for (const Value& entry : value.list()) {
     if (points.size() == kMostPoints) return entry.error("more than 5000 points; split the profile");
-    points.push_back({read_point(entry, profile, commands), entry});
+    points.push_back({read_point(entry, profile, commands, all_names), entry});
     const std::string& name = points.back().point.name;
     if (!name.empty() && !names.insert(name).second)
       entry.error(fmt::format("two points are named {}; rename one", in_quotes(name)));
@@ -197,6 +206,11 @@ void read_points(const Value& value, Profile& profile, CommandBook* commands) {
   int unknown_names = 0;
   for (const ReadPoint& read : points) check_references(read, profile, unknown_names);
   if (commands != nullptr) check_overlaps(points);
+  for (const ReadPoint& read : points) {
+    const auto twin = profile.points_by_name.find(read.point.real);
+    if (twin != profile.points_by_name.end())
+      std::ranges::copy(read.point.flags, std::back_inserter(profile.points[twin->second].flags));
+  }
 }
 
 }  // namespace rtugate

@@ -3,11 +3,25 @@
 #include <fmt/core.h>
 
 namespace rtugate {
+namespace {
+
+void add_outlines(const Command& stream, std::vector<Message>& messages) {
+  std::size_t pattern = 0;
+  for (Message& message : messages) {
+    for (; pattern < message.replies_end; ++pattern) {
+      if (auto outline = outline_of(stream.replies[pattern], messages.size() > 1))
+        message.outlines.push_back(std::move(*outline));
+    }
+  }
+}
+
+}  // namespace
 
 void read_stream(Section& top, const FrameReader& frames, Profile& profile) {
   top["commands"].forbid("cannot stand beside a stream, since a talker is never asked");
   if (top["messages"]) top["stream"].forbid("cannot stand beside \"messages\"; give its frame a name there");
-  profile.bad_frame_voids = top["bad_frame"].choice({"keep", "void"}) == std::size_t{1};
+  const auto bad_frame = top["bad_frame"].choice({"keep", "void"});
+  profile.bad_frame_voids = bad_frame == std::size_t{1};
   Command stream{.name = "stream"};
   bool is_sound = frames.add_errors(stream, top["errors"], {});
   const std::vector<Value> kinds = top["messages"] ? top["messages"].entries() : std::vector{top["stream"]};
@@ -33,6 +47,7 @@ void read_stream(Section& top, const FrameReader& frames, Profile& profile) {
   if (top["messages"]) profile.any_message = frames.any_reply();
   // Without a checksum, a frame of an unknown kind may be a damaged one of a known kind.
   if (profile.bad_frame_voids && profile.any_message && !profile.any_message->is_checked()) profile.any_message.reset();
+  if (!bad_frame && !profile.any_message) add_outlines(stream, profile.messages);
   profile.stream = profile.commands.size();
   profile.commands.push_back(std::move(stream));
 }
