@@ -10,9 +10,9 @@ functions: [1, 2, 3, 4, 6, 16]
 options:
   degrees:  # as set on the controller; it decides the ranges and the label
     celsius: {degrees: "°C", lowest: -55, highest: 99.9, least_differential: 0.1, differential: 25,
-              correction_down: -10, correction_up: 10}
+              correction_down: -10, correction_up: 10, least_tenths: -550, most_tenths: 999, unit_bit: 0}
     fahrenheit: {degrees: "°F", lowest: -60, highest: 200, least_differential: 1, differential: 100,
-                 correction_down: -20, correction_up: 20}
+                 correction_down: -20, correction_up: 20, least_tenths: -600, most_tenths: 2000, unit_bit: 1}
 
 points:
   - {name: data_type, address: 0, range: [0, 1], description: "0 float, 1 integer; the protocol must follow"}
@@ -23,7 +23,7 @@ points:
   - {name: delay_2, address: 5, range: [0, 59]}
   - {name: correction, address: 6, scale: 0.1, unit: "{degrees}", range: ["{correction_down}", "{correction_up}"]}
   - {name: address, address: 7, range: [1, 99]}
-  - {name: baud_code, address: 8}
+  - {name: baud_code, address: 8, range: [0, 4], description: "1200, 2400, 4800, 9600, 19200 (inferred)"}
   # The names of these are unreadable in the manual, and so are the ranges of 10 and 15.
   - {name: setting_9, address: 9, type: uint16, range: [0, 1]}
   - {name: setting_10, address: 10, type: uint16}
@@ -40,8 +40,9 @@ points:
   - {name: model, table: input, address: 0, type: string, length: 20}
   - {name: firmware_1, table: input, address: 10, type: uint16}
   - {name: firmware_2, table: input, address: 11, type: uint16}
-  # The manual names no fault code. It measures -55.0 to 99.9 °C or -60 to 200 °F, so what is outside both is a fault.
-  - {name: temperature, table: input, address: 100, scale: 0.1, unit: "{degrees}", valid: [-600, 2000]}
+  # The manual names no fault code. It measures -55.0 to 99.9 °C or -60 to 200 °F, so what is outside is a fault.
+  - {name: temperature, table: input, address: 100, scale: 0.1, unit: "{degrees}", valid: ["{least_tenths}", "{most_tenths}"],
+     valid_if: [sensor_not_open, sensor_not_shorted, "fahrenheit is {unit_bit}"]}
   - {name: status, table: input, address: 101, type: uint16}
   - {name: fahrenheit, table: input, address: 101, bit: 0}
   # The other bits are active low, and are named for what 1 means.

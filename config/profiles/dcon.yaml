@@ -14,6 +14,7 @@ frame:
 errors:
   - {reply: "?{address:hex2}", exception: 4}
   - {reply: [">+9999", ">-0000"], exception: 4}  # a thermocouple or RTD over or under its range
+  - {reply: [">+9999.9", ">-9999.9"], exception: 4}  # the same on other makers' modules (assumed); no range goes that far
 
 commands:
   input: {send: "{channel}", reply: ">{value:number sign=+- digits=5}"}
@@ -37,3 +38,4 @@ examples:
   - {point: value, address: 5, send: "#05<CR>", reply: "?05<CR>", exception: 4}
   - {point: value, address: 0xD1, send: "#D1<CR>", reply: ">+9999<CR>", exception: 4}
   - {point: channel_0, address: 0x12, send: "#120<CR>", reply: ">+1.4567<CR>", value: 1.4567}
+  - {point: value, address: 5, send: "#05<CR>", reply: ">+9999.9<CR>", exception: 4}

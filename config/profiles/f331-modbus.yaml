@@ -46,8 +46,9 @@ points:
 
   # The display ends at 9999. That anything beyond is an overflow and no load is inferred.
   - {name: value, table: input, address: 3, decimals: decimals, valid: [-9999, 9999],
+     invalid_if: &overload [status_plus_load, status_minus_load, status_ofl1, status_ofl2],
      description: "indicated value, follows hold"}
-  - {name: live_value, table: input, address: 4, decimals: decimals, valid: [-9999, 9999]}
+  - {name: live_value, table: input, address: 4, decimals: decimals, valid: [-9999, 9999], invalid_if: *overload}
 
   - {name: hh_limit, address: 0, range: [-9999, 9999], decimals: decimals}
   - {name: hi_limit, address: 1, range: [-9999, 9999], decimals: decimals}

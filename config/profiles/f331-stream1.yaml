@@ -14,9 +14,9 @@ frame:
   reply: "GS{id},{state:byte},{ok:G|N|F},{hi_lo:H|L|G|N|F},{hh_ll:H|L|G|N|F},{zero:Z|N},{body}<CR>"
   trailer: "<LF>"  # the terminator is CR from the factory, and can be set to CR LF
 stream:  # the layout without decimals is unknown, so each likely one is taken
-  - "{value:number sign=+- digits=5 decimals=0-3}"
-  - "{value:dec5 sign=+-} "
-  - "{value:dec6 sign=+-}"
+  - "{reading:number sign=+- digits=5 decimals=0-3}"
+  - "{reading:dec5 sign=+-} "
+  - "{reading:dec6 sign=+-}"
 
 points:
   - {name: hh, table: discrete, address: 2, field: hh_ll, map: {H: 1, N: 1}, other: 0}
@@ -28,10 +28,17 @@ points:
   # The character for the normal state is unknown, so any other counts as normal.
   - {name: hold, table: discrete, address: 8, field: state, map: {H: 1}, other: 0}
   - {name: overload, table: discrete, address: 16, field: state, map: {O: 1}, other: 0, description: hidden by hold}
-  - {name: value, table: input, address: 3, take: digits, real: value_float, description: indicated value}
-  - {name: value_float, table: input, address: 100, type: float32, field: value}
+  # This one passes any number, as in the F331's own Modbus mode.
+  - {name: value, table: input, address: 3, field: reading, take: digits, real: value_float, decimals: decimals,
+     description: indicated value}
+  # The display ends at 9999. That anything beyond is an overflow and no load is inferred.
+  - {name: value_float, table: input, address: 100, type: float32, field: reading, valid_if: value is -9999..9999,
+     invalid_if: overload}
+  - {name: decimals, table: input, address: 105, field: reading, take: decimals}
 
 examples:
   - {point: value, address: 5, reply: "GS05, ,G,G,G,N,+010.00<CR>", value: 1000}
   - {point: overload, address: 5, reply: "GS05,O,N,H,H,N,+099.99<CR><LF>", value: 1}
   - {point: value_float, options: {interface: rs232c}, reply: "GS, ,G,G,G,N,-001.25<CR><LF>", value: -1.25}
+  - {point: value_float, address: 5, reply: "GS05,O,N,H,H,N,+045.67<CR>", exception: 4}
+  - {point: value_float, address: 5, reply: "GS05,H,N,H,H,N,+123.45<CR>", exception: 4}

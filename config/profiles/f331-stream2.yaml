@@ -24,7 +24,7 @@ options:
 
 frame:
   reply: "{soh}WT{id}{stx}{state:byte}{ok:G|N|F}{hi_lo:H|L|G|N|F}{hh_ll:H|L|G|N|F}{zero:Z|N}{body}{etx}{check:xor byte}"
-stream: "{decimals:0|1|2|3}{value:dec5 sign=+-}{live_value:dec5 sign=+-}"
+stream: "{decimals:0|1|2|3}{indicated:dec5 sign=+-}{live:dec5 sign=+-}"
 
 points:
   - {name: hh, table: discrete, address: 2, field: hh_ll, map: {H: 1, N: 1}, other: 0}
@@ -36,13 +36,21 @@ points:
   # The character for the normal state is unknown, so any other counts as normal.
   - {name: hold, table: discrete, address: 8, field: state, map: {H: 1}, other: 0}
   - {name: overload, table: discrete, address: 16, field: state, map: {O: 1}, other: 0, description: hidden by hold}
-  - {name: value, table: input, address: 3, real: value_float, description: "indicated value, follows hold"}
-  - {name: live_value, table: input, address: 4, real: live_value_float}
-  - {name: value_float, table: input, address: 100, type: float32, field: value, decimals_field: decimals}
-  - {name: live_value_float, table: input, address: 102, type: float32, field: live_value, decimals_field: decimals}
+  # These two pass any number, as in the F331's own Modbus mode.
+  - {name: value, table: input, address: 3, field: indicated, real: value_float, decimals: decimals,
+     description: "indicated value, follows hold"}
+  - {name: live_value, table: input, address: 4, field: live, real: live_value_float, decimals: decimals}
+  # The display ends at 9999. That anything beyond is an overflow and no load is inferred.
+  - {name: value_float, table: input, address: 100, type: float32, field: indicated, decimals_field: decimals,
+     valid_if: value is -9999..9999, invalid_if: overload}
+  - {name: live_value_float, table: input, address: 102, type: float32, field: live, decimals_field: decimals,
+     valid_if: live_value is -9999..9999, invalid_if: overload}
+  - {name: decimals, table: input, address: 105}
 
 examples:
   - {point: value, address: 5, reply: "<SOH>WT05<STX> GGGN2+01000-00125<ETX><19>", value: 1000}
   - {point: live_value_float, address: 5, reply: "<SOH>WT05<STX> GGGN2+01000-00125<ETX><19>", value: -1.25}
   - {point: value, address: 5, options: {bcc_from: soh, bcc_to: etx}, exception: 0x0B,
      reply: "<SOH>WT05<STX> GGGN2+01000-00125<ETX><19>"}
+  - {point: value_float, address: 5, reply: "<SOH>WT05<STX>ONHHN2+04567+04567<ETX><7E>", exception: 4}
+  - {point: live_value_float, address: 5, reply: "<SOH>WT05<STX>HGGGN2+01000+99999<ETX><78>", exception: 4}

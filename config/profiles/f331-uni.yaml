@@ -13,6 +13,9 @@ options:
   interface:  # an interface cannot write its own settings
     rs485: {to: "NO{address:dec2}", from: "ID{address:dec2}", rs485_settings: read-only, rs232c_settings: read-write}
     rs232c: {to: "", from: "", rs485_settings: read-write, rs232c_settings: read-only}
+  overload:  # asking for it takes one more exchange
+    check: {load: load, ofl: ofl}
+    ignore: {load: "", ofl: ""}
 
 frame:
   request: "{to}{body}<CR>"
@@ -23,9 +26,9 @@ commands:
   measure:
     send: "{command}"
     reply:  # the layout without decimals is unknown, so each likely one is taken
-      - "{command}{value:number sign=+- digits=5 decimals=0-3}"
-      - "{command}{value:dec5 sign=+-} "
-      - "{command}{value:dec6 sign=+-}"
+      - "{command}{reading:number sign=+- digits=5 decimals=0-3}"
+      - "{command}{reading:dec5 sign=+-} "
+      - "{command}{reading:dec6 sign=+-}"
   status_1:  # order inferred
     send: RC
     reply: "RC{plus_load:0|1}{minus_load:0|1}{ofl2:0|1}{ofl1:0|1}{hh:0|1}{ll:0|1}{calibration_error:dec1}"
@@ -91,11 +94,16 @@ points:
   - {name: status_set_values_locked, table: input, address: 2, bit: 8, read: status_2, field: lock, map: {1: 1, 3: 1}, other: 0}
   - {name: status_calibration_locked, table: input, address: 2, bit: 9, read: status_2, field: lock, map: {2: 1, 3: 1}, other: 0}
 
+  # These two pass any number, as in the F331's own Modbus mode.
   - {name: value, table: input, address: 3, read: measure, with: {command: RA}, take: digits, real: value_float,
-     description: "indicated value, follows hold"}
-  - {name: live_value, table: input, address: 4, read: measure, with: {command: RB}, take: digits, real: live_value_float}
-  - {name: value_float, table: input, address: 100, type: float32, read: measure, with: {command: RA}}
-  - {name: live_value_float, table: input, address: 102, type: float32, read: measure, with: {command: RB}}
+     decimals: decimals, description: "indicated value, follows hold"}
+  - {name: live_value, table: input, address: 4, read: measure, with: {command: RB}, take: digits, real: live_value_float,
+     decimals: decimals}
+  # The display ends at 9999. That anything beyond is an overflow and no load is inferred.
+  - {name: value_float, table: input, address: 100, type: float32, read: measure, with: {command: RA},
+     valid_if: value is -9999..9999, invalid_if: ["{load}", "{ofl}"]}
+  - {name: live_value_float, table: input, address: 102, type: float32, read: measure, with: {command: RB},
+     valid_if: live_value is -9999..9999, invalid_if: ["{load}", "{ofl}"]}
   - {name: calibration_reply, table: input, address: 104, last: calibration, map: {R: 100, L: 101},
      description: "0 done, 2-9 error, 100 running, 101 locked"}
 
@@ -142,7 +150,11 @@ points:
 
 examples:
   - {point: value, send: "NO01RA<CR>", reply: "ID01RA+010.00<CR>", value: 1000}
-  - {point: live_value_float, send: "NO01RB<CR>", reply: "ID01RB+010.00<CR><LF>", value: 10.0}
+  - {point: live_value_float, send: "NO01RB<CR>", reply: "ID01RB+010.00<CR><LF>",
+     then: {send: "NO01RC<CR>", reply: "ID01RC0000000<CR>"}, value: 10.0}
+  - {point: value_float, send: "NO01RA<CR>", reply: "ID01RA+010.00<CR>",
+     then: {send: "NO01RC<CR>", reply: "ID01RC1000000<CR>"}, exception: 4}
+  - {point: value_float, options: {overload: ignore}, send: "NO01RA<CR>", reply: "ID01RA+123.45<CR>", exception: 4}
   - {point: value, options: {interface: rs232c}, send: "RA<CR>", reply: "RA-001.25<CR>", value: -125}
   - {point: load, send: "NO01RC<CR>", reply: "ID01RC0000000<CR>", value: 0}
   - {point: hold, send: "NO01RD<CR>", reply: "ID01RD0000000<CR>", value: 0}

@@ -12,10 +12,13 @@ errors:
 commands:
   weigh:
     send: SI
-    reply: "S {state:S|D} {weight:number10} {unit:text}"
+    reply:
+      - "S {state:S|D} {weight:number10} {unit:text}"
+      - "S {state:S|D} {weight:number9}  {unit:text}"  # a blank for the last digit, in the coarse range (assumed)
     errors:
       - {reply: "S I", exception: 6}  # busy
       - {reply: ["S +", "S -"], exception: 4}  # overload, underload
+      - {reply: "S {:S|D} {:text}Error {:text}", exception: 4}  # in place of the weight (assumed)
   version: {send: I3, reply: "I3 {:text}"}  # not I4, which a balance also sends unasked
 marker: version
 
@@ -32,3 +35,5 @@ examples:
   - {point: weight, send: "SI<CR><LF>", reply: "S +<CR><LF>", exception: 4}
   - {point: weight, send: "SI<CR><LF>", reply: "S -<CR><LF>", exception: 4}
   - {point: weight, send: "SI<CR><LF>", reply: "ES<CR><LF>", exception: 4}
+  - {point: weight, send: "SI<CR><LF>", reply: "S S    4875.2  g<CR><LF>", value: 4875.2}
+  - {point: weight, send: "SI<CR><LF>", reply: "S S  Error 10b<CR><LF>", exception: 4}

@@ -13,13 +13,16 @@ messages:  # the first two letters name the system, as GP or GN
     {course:number optional},{date:dec6 optional},{:text}"
 
 points:
-  - {name: fix, table: input, address: 0, type: uint16, empty: 0, description: "0 none, 1 GPS, 2 differential, 4 and 5 RTK"}
+  - {name: fix, table: input, address: 0, type: uint16, empty: 0, description: "0 none, 1 GPS, 2 differential, 4 and 5 RTK, 6 to 8 not measured"}
   - {name: satellites, table: input, address: 1, type: uint16, empty: 0, description: in use}
-  - {name: altitude, table: input, address: 2, type: float32, unit: m, valid_if: fix}
+  # Qualities 6 to 8 are dead reckoning, a position that was typed in, and a simulation.
+  - {name: altitude, table: input, address: 2, type: float32, unit: m, valid_if: fix, invalid_if: fix is 6..8}
   - {name: speed, table: input, address: 4, type: float32, unit: kn, valid_if: status is A}
-  - {name: latitude, table: input, address: 6, type: float64, unit: °, take: degrees, negative_if: north is S, valid_if: fix}
-  - {name: longitude, table: input, address: 10, type: float64, unit: °, take: degrees, negative_if: east is W, valid_if: fix}
-  - {name: hdop, table: input, address: 14, type: float32, valid_if: fix}
+  - {name: latitude, table: input, address: 6, type: float64, unit: °, take: degrees, negative_if: north is S, valid_if: fix,
+     invalid_if: fix is 6..8}
+  - {name: longitude, table: input, address: 10, type: float64, unit: °, take: degrees, negative_if: east is W, valid_if: fix,
+     invalid_if: fix is 6..8}
+  - {name: hdop, table: input, address: 14, type: float32, valid_if: fix, invalid_if: fix is 6..8}
   - {name: time, table: input, address: 16, type: uint32, scale: 0.01, valid_if: fix, description: "UTC, as hhmmss.ss"}
   - {name: date, table: input, address: 18, type: uint32, valid_if: status is A, description: "UTC, as ddmmyy"}
   - {name: course, table: input, address: 20, type: float32, unit: °, valid_if: status is A, description: often missing at rest}
@@ -35,3 +38,4 @@ examples:
   - {point: altitude, reply: "$GPGGA,,,,,,0,00,99.99,,,,,,*48<CR><LF>", exception: 4}
   - {point: course, reply: "$GPRMC,101500.00,A,4807.03800,N,01131.00000,E,2.500,,010125,,,A*77<CR><LF>", exception: 4}
   - {point: course, reply: "$GPRMC,101500.00,A,4807.03800,N,01131.00000,E,2.500,84.4,010125,,,A*61<CR><LF>", value: 84.4}
+  - {point: latitude, reply: "$GPGGA,101500.00,4807.03800,N,01131.00000,E,6,00,50.0,545.4,M,46.9,M,,*52<CR><LF>", exception: 4}

@@ -1,5 +1,5 @@
 # Omron E5CC controllers in CompoWay/F, 9600 7E2 from the factory. Never tried on a controller. The variable
-# addresses and status bits were not checked against Omron's manual.
+# addresses were not checked against Omron's manual. It refuses writes until Communications Writing is on.
 name: omron-compoway
 description: Omron E5CC temperature controller (CompoWay/F)
 protocol: text
@@ -28,7 +28,8 @@ commands:
 marker: echoback
 
 points:  # temperatures are in the unit that the controller shows
-  - {name: pv, table: input, address: 0, type: float32, read: pv, decimals_field: decimals, invalid_if: status bit 6}
+  - {name: pv, table: input, address: 0, type: float32, read: pv, decimals_field: decimals,
+     invalid_if: [status bit 2, status bit 6]}
   - {name: decimals, table: input, address: 2, range: [0, 3], read: get, with: {variable: C0000E}}
   - {name: output, table: input, address: 3, type: float32, unit: "%", read: get, with: {variable: C00004}, field_scale: 0.1}
   - {name: set_point, address: 0, type: int32, decimals: decimals, read: get, write: set, with: {variable: C10003}}
@@ -36,6 +37,8 @@ points:  # temperatures are in the unit that the controller shows
   - {name: alarm_1, table: discrete, address: 1, read: status, field: status bit 12}
   - {name: alarm_2, table: discrete, address: 2, read: status, field: status bit 13}
   - {name: stopped, table: discrete, address: 3, read: status, field: status bit 24}
+  - {name: converter_error, table: discrete, address: 4, read: status, field: status bit 2}
+  - {name: writing_on, table: discrete, address: 5, read: status, field: status bit 25, description: Communications Writing}
 
 examples:
   - point: pv
@@ -50,6 +53,13 @@ examples:
     reply: "<STX>0100000101000000003390<ETX><0B>"
     then:
       - {send: "<STX>010000101C00001000001<ETX>A", reply: "<STX>0100000101000000000040<ETX><ACK>"}
+      - {send: "<STX>010000101C0000E000001<ETX>5", reply: "<STX>0100000101000000000001<ETX><ETX>"}
+    exception: 4
+  - point: pv
+    send: "<STX>010000101C00000000001<ETX>@"
+    reply: "<STX>010000010100000000041A<ETX>v"
+    then:
+      - {send: "<STX>010000101C00001000001<ETX>A", reply: "<STX>0100000101000000000004<ETX><06>"}
       - {send: "<STX>010000101C0000E000001<ETX>5", reply: "<STX>0100000101000000000001<ETX><ETX>"}
     exception: 4
   - {point: input_error, send: "<STX>010000101C00001000001<ETX>A", reply: "<STX>0100000101000000000001<ETX><ETX>", value: 0}

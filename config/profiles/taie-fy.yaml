@@ -161,7 +161,7 @@ points:
   - {name: nnn2, address: 0x88, bit: 15, description: input 2 under range (inferred)}
   - {name: cv, address: 0x89, access: read-only, valid: [0, 999], description: CT current}
   - {name: pv, address: 0x8A, access: read-only, decimals: "{dp}", scale: "{step}", valid: [-1999, 9999],
-     description: process value}
+     invalid_if: [in1e, adcf, cjce, uuu1, nnn1], description: process value}
 
 examples:
   - {point: pv, send: "R<01><00><8A><00><00><DD>", reply: "<07>M<01><00><8A><03><E8><C3>", value: 1000}

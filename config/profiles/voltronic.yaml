@@ -35,7 +35,8 @@ points:
   - {name: battery_voltage, table: input, address: 16, type: float32, unit: V, read: status}
   - {name: charging_current, table: input, address: 18, type: float32, unit: A, read: status}
   - {name: battery_capacity, table: input, address: 20, type: float32, unit: "%", read: status}
-  - {name: heat_sink, table: input, address: 22, type: float32, unit: °C, read: status}
+  # Small models send a thermistor's count here, such as 0696. The limits are assumed.
+  - {name: heat_sink, table: input, address: 22, type: float32, unit: °C, read: status, valid: [-40, 150]}
   - {name: panel_current, table: input, address: 24, type: float32, unit: A, read: status}
   - {name: panel_voltage, table: input, address: 26, type: float32, unit: V, read: status}
   - {name: discharge_current, table: input, address: 28, type: float32, unit: A, read: status}
@@ -45,8 +46,8 @@ points:
     table: input
     address: 32
     read: mode
-    map: {P: 0, S: 1, L: 2, B: 3, F: 4, H: 5}
-    description: "0 power on, 1 standby, 2 line, 3 battery, 4 fault, 5 power saving"
+    map: {P: 0, S: 1, L: 2, B: 3, F: 4, H: 5, Y: 6, D: 7, C: 8, E: 9}
+    description: "0 power on, 1 standby, 2 line, 3 battery, 4 fault, 5 power saving, 6 bypass, 7 shutdown, 8 charging, 9 eco"
   - {name: output_priority, address: 0, range: [0, 2], write: set_priority, description: "0 utility, 1 solar, 2 solar then battery"}
 
 examples:
@@ -57,3 +58,9 @@ examples:
     send: "QPIGS<B7><A9><CR>"
     reply: "(231.0 50.0 230.0 49.9 0200 0150 004 455 57.50 010 095 0040 0009 101.2 52.35 00000 00110110 00 00 00500 010<7F><EA><CR>"
     value: 57.5
+  - point: heat_sink
+    send: "QPIGS<B7><A9><CR>"
+    reply: "(231.0 50.0 230.0 49.9 0200 0150 004 455 26.50 010 095 0696 0009 101.2 26.35 00000 00110110 00 00 00500 010<5C><B9><CR>"
+    exception: 4
+  - {point: mode, send: "QMOD<49><C1><CR>", reply: "(Y<44><93><CR>", value: 6}
+  - {point: mode, send: "QMOD<49><C1><CR>", reply: "(D<87><0F><CR>", value: 7}

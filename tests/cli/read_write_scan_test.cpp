@@ -71,6 +71,30 @@ TEST_F(ReadAndWrite, APowerOfTenInAnotherPointIsApplied) {
               AllOf(HasSubstr(",description,exponent_point\r\n"), HasSubstr("read-write,,sf\r\n")));
 }
 
+TEST_F(ReadAndWrite, AFlagIsNeverPairedWithARememberedValueOfAnotherTime) {
+  plug("a", plain_wiring(115200, {1}));
+  const TemporaryFolder own;
+  write_file(own.path() + "/p.yaml",
+             "points: [{name: heat, address: 0, invalid_if: open}, {name: open, table: coil, address: 0},"
+             "{name: lost, address: 1, valid_if: absent}, {name: absent, address: 5000}]");
+  start(one_line("devices: [{unit: 1, name: oven, max_age: 60min, profile: " + own.path() + "/p.yaml}]"));
+  EXPECT_EQ(command({"read", "1", "0"}).code, 0);
+  const std::size_t sent = frames("a").size();
+  EXPECT_EQ(command({"read", "oven.heat"}).output, "1000\n");
+  EXPECT_EQ(frames("a").size(), sent + 3);
+  EXPECT_THAT(command({"read", "oven.lost"}).errors, HasSubstr("exception 02"));
+  EXPECT_EQ(command({"write", "oven.open", "on"}).code, 0);
+  EXPECT_THAT(command({"read", "oven.heat"}).errors, HasSubstr("no value"));
+  EXPECT_THAT(command({"read", "oven"}).output, Not(HasSubstr("1000")));
+}
+
+TEST_F(ReadAndWrite, AValueHasTheDecimalsOfTheDisplay) {
+  plug("a", {.serial = {115200}, .instruments = {{simulator::f331_commands({5, false, [](Time) { return 1000; }})}}});
+  start(one_line("devices: [{unit: 5, name: scale, profile: f331-uni}]"));
+  EXPECT_EQ(command({"read", "scale.value"}).output, "10.00\n");
+  EXPECT_EQ(command({"read", "scale.hi_limit"}).output, "15.00\n");
+}
+
 TEST_F(ReadAndWrite, ByPointWithScaleDecimalsAndUnit) {
   plug("a", {.serial = {115200},
              .instruments = {{simulator::conotec_controller(Address{3})},

@@ -88,7 +88,7 @@ TEST_F(Watching, LookingShowsValuesAndPutsNothingOnTheWire) {
   EXPECT_THAT(command({"status", "--json"}).output, HasSubstr("\"value\": 12.34"));
   for (const char* target : {"/", "/page.js", "/metrics", "/healthz", "/api/traffic"})
     EXPECT_TRUE(get(target)) << target;
-  EXPECT_EQ(frames("a").size(), 1);
+  EXPECT_EQ(frames("a").size(), 2);  // The weight and the status.
   unplug("a");
   EXPECT_TRUE(eventually([&] { return !get("/healthz"); }));
 }

@@ -45,7 +45,7 @@ TEST_F(Instruments, ABuiltInProfileCanBeCopiedAdjustedAndChecked) {
   std::string copy = run(rtugate_with({"profiles", "mt-sics"})).output;
   write_file(path("mine.yaml"), copy);
   configure(one_line("devices: {unit: 1, profile: mine.yaml}"));
-  EXPECT_THAT(run(rtugate_with({"check", "-c", config_path()})).output, HasSubstr("examples passed: 7"));
+  EXPECT_THAT(run(rtugate_with({"check", "-c", config_path()})).output, HasSubstr("examples passed: 9"));
   replace_all(copy, "send: SI", "send: S");
   write_file(path("mine.yaml"), copy);
   EXPECT_EQ(run(rtugate_with({"check", "--profile", path("mine.yaml")})).code, 2);
@@ -83,7 +83,7 @@ TEST_F(Instruments, TheMapHasBothKindsOfAddressInEveryFormat) {
   EXPECT_THAT(map("table"), AllOf(testing::ContainsRegex("4 +cold +temperature +input +100 +30101 +int16 +x0.1 "),
                                   HasSubstr("20-31")));
   EXPECT_THAT(map("csv"),
-              HasSubstr("\r\n4,a,cold,set_point,holding,2,40003,1,int16,,,,0.1,0,,\u00B0C,-55,99.9,read-write,\r\n"));
+              HasSubstr("\r\n4,a,cold,set_point,holding,2,40003,1,int16,,,,0.1,0,,\u00B0C,-55,99.9,read-write,,\r\n"));
   EXPECT_THAT(map("json"), HasSubstr("\"address\": 100,\n    \"number\": \"30101\""));
 }
 

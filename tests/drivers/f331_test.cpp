@@ -31,6 +31,7 @@ TEST_F(F331, FloatsHaveThePointApplied) {
   const auto asked = ask("04 0064 0005");
   line.exchange("NO01RA<CR>", "ID01RA+010.00<CR>");
   line.exchange("NO01RB<CR>", "ID01RB-001.25<CR>");
+  line.exchange("NO01RC<CR>", "ID01RC0000000<CR>");
   EXPECT_EQ(asked.answer(), hex("04 0A 4120 0000 BFA0 0000 0000"));
 }
 

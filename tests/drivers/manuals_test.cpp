@@ -9,18 +9,26 @@ Device device_with(const std::string& profile) {
       .device({0, 0});
 }
 
-// What the status page shows of a point whose register holds `word`, while every other register holds 0.
-std::string shown_for(const Device& device, const std::string& name, int word) {
+std::string shown_in(const Store& store, const Device& device, const std::string& name) {
+  const auto known = latest_value(*device.profile->point(name), *device.profile,
+                                  [&](const Lookup& lookup) { return store.find(lookup); });
+  return known ? to_string(known->value) : "nothing";
+}
+
+// What the status page shows of a point whose register holds `word`, while its flags hold `flags` and its decimals 0.
+std::string shown_for(const Device& device, const std::string& name, int word, std::optional<int> flags = {}) {
   const Point* point = device.profile->point(name);
   if (point == nullptr) return "no such point";
   Store store;
-  for (const Point* each : {device.profile->point(point->decimals), point}) {
-    if (each == nullptr) continue;
-    const Words words{static_cast<std::uint16_t>(each == point ? word : 0)};
-    store.keep({each->range(), {words}});
-  }
-  const auto known = latest_value(*point, *device.profile, [&](const Lookup& lookup) { return store.find(lookup); });
-  return known ? to_string(known->value) : "nothing";
+  const auto keep = [&](const Point& each, int content) {
+    store.keep({each.range(), {Words{static_cast<std::uint16_t>(content)}}});
+  };
+  // The DSFOX's flags are active low.
+  const int no_fault = device.profile->name == "conotec-dsfox-cl30" ? 0x7E : 0;
+  for (const Flag& flag : point->flags) keep(*device.profile->point(flag.test.field), flags.value_or(no_fault));
+  if (const Point* decimals = device.profile->point(point->decimals)) keep(*decimals, 0);
+  keep(*point, word);
+  return shown_in(store, device, name);
 }
 
 std::string place_of(const Device& device, const std::string& name) {
@@ -64,12 +72,54 @@ TEST(Manuals, AFaultCodeIsNeverShownAsAMeasurement) {
       {"f331-modbus", "value", 32767, "fault"},
       {"conotec-dsfox-cl30", "temperature", -550, "-55"},
       {"conotec-dsfox-cl30", "temperature", -9999, "fault"},
+      {"conotec-dsfox-cl30", "temperature", 1500, "fault"},
+      {"conotec-dsfox-cl30", "temperature", -600, "fault"},
       {"conotec-ezin", "temperature", -9999, "fault"},
       {"shimaden-fp93", "pv", 0x7FFF, "fault"},
       {"shimaden-fp93", "time_left", 0x7FFE, "fault"},
       {"shimaden-fp93", "run", 0, "nothing"}};
   for (const auto& [profile, name, word, shown] : cases)
     EXPECT_EQ(shown_for(device_with(profile), name, word), shown) << profile << " " << name << " " << word;
+}
+
+TEST(Manuals, AFlaggedNumberIsNeverShownAsAMeasurement) {
+  const std::tuple<const char*, const char*, int, const char*> cases[] = {
+      {"taie-fy", "pv", 0x0100, "fault"},
+      {"taie-fy", "pv", 0x1000, "fault"},
+      {"taie-fy", "pv", 0x08FF, "1500"},
+      {"f331-modbus", "value", 0x1000, "fault"},
+      {"f331-modbus", "live_value", 0x8000, "fault"},
+      {"conotec-dsfox-cl30, options: {degrees: fahrenheit}", "temperature", 0x7F, "150"},
+      {"conotec-dsfox-cl30, options: {degrees: fahrenheit}", "temperature", 0x6F, "fault"},
+      {"conotec-dsfox-cl30, options: {degrees: fahrenheit}", "temperature", 0x7E, "fault"},
+      {"conotec-ezin", "temperature", 0x0002, "fault"},
+      {"conotec-ezin", "temperature", 0x0008, "150"}};
+  for (const auto& [profile, name, flags, shown] : cases)
+    EXPECT_EQ(shown_for(device_with(profile), name, 1500, flags), shown) << profile << " " << flags;
+}
+
+TEST(Manuals, ThePageShowsAFlaggedPointOnlyFromAReadThatBroughtItsFlags) {
+  const Device device = device_with("conotec-dsfox-cl30");
+  const Time start = Time{} + 1h;
+  Store store;
+  store.keep({{Table::input, 100, 1}, {.words = {999}, .sampled = start}});
+  EXPECT_EQ(shown_in(store, device, "temperature"), "nothing");
+  store.keep({{Table::input, 101, 1}, {.words = {0x7E}, .sampled = start + 1s}});
+  EXPECT_EQ(shown_in(store, device, "temperature"), "nothing");
+  store.keep({{Table::input, 100, 2}, {.words = {274, 0x7E}, .sampled = start + 2s}});
+  store.keep({{Table::input, 100, 1}, {.words = {999}, .sampled = start + 3s}});
+  EXPECT_EQ(shown_in(store, device, "temperature"), "27.4");
+  store.keep({{Table::input, 101, 1}, {.words = {0x6E}, .sampled = start + 4s}});
+  EXPECT_EQ(shown_in(store, device, "temperature"), "fault");
+}
+
+TEST(Manuals, ThePageShowsAFaultAfterAn04AndNotTheValueBefore) {
+  const Device device = device_with("f331-uni");
+  const Range weight{Table::input, 100, 2};
+  Store store;
+  store.keep({weight, {.words = {0x4120, 0}, .sampled = Time{} + 1h}});
+  store.refused(weight, Exception::device_failure, false, Time{} + 2h);
+  EXPECT_EQ(shown_in(store, device, "value_float"), "fault");
 }
 
 TEST(Manuals, WritesAreHeldToTheirRanges) {
