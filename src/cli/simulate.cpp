@@ -36,6 +36,11 @@ Result<std::string> simulator_folder(const std::string& chosen) {
   return folder;
 }
 
+// To a running gateway it means a reload, so whoever sends it does not expect an end.
+void explain_hangup(int signal) {
+  if (signal == SIGHUP) report(Exit::success, "SIGHUP ends a simulation, which cannot reload; start it again");
+}
+
 }  // namespace
 
 Exit simulate_command(const std::string& chosen_folder) {
@@ -45,7 +50,10 @@ Exit simulate_command(const std::string& chosen_folder) {
   if (::flock(lock.get(), LOCK_EX | LOCK_NB) != 0)
     return report(Exit::failure, "another simulator is using " + *folder + "; name another with --folder");
   EventLoop loop;
-  loop.on_signals({SIGINT, SIGTERM, SIGHUP}, [&](int) { loop.stop(); });
+  loop.on_signals({SIGINT, SIGTERM, SIGHUP}, [&](int signal) {
+    explain_hangup(signal);
+    loop.stop();
+  });
   const simulator::Plant plant{*folder, false};
   const std::string path = *folder + "/rtugate.yaml";
   const bool keeps_file = std::filesystem::exists(path);
@@ -71,7 +79,10 @@ Exit simulate_config_command(const std::string& config_path) {
   start_logging();
   EventLoop loop;
   std::function<void()> stop;
-  loop.on_signals({SIGINT, SIGTERM, SIGHUP}, [&](int) { stop(); });
+  loop.on_signals({SIGINT, SIGTERM, SIGHUP}, [&](int signal) {
+    explain_hangup(signal);
+    stop();
+  });
   const TemporaryFolder folder;
   const Playback playback{std::move(*config), profiles, folder.path()};
   Gateway gateway{loop};

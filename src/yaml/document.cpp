@@ -174,6 +174,15 @@ std::optional<Node> parse_text(const std::string& text, const std::string& file,
   } catch (const Refused& refused) {
     problems.add({file, refused.mark, refused.message});
   } catch (const YAML::Exception& error) {
+    const Strings lines = split(text, '\n');
+    const auto fence =
+        std::ranges::find_if(lines, [](const std::string& line) { return trimmed(line).starts_with("```"); });
+    if (fence != lines.end()) {
+      problems.add({file,
+                    {static_cast<int>(fence - lines.begin()) + 1, 1},
+                    "this line is no YAML, but marks an example in the manual; remove the lines that start with ```"});
+      return std::nullopt;
+    }
     problems.add({file, mark_of(error.mark),
                   fmt::format("not valid YAML ({}); check the indentation, the brackets and the quotes here and just "
                               "above, and put quotes around text with braces in it",

@@ -49,12 +49,20 @@ masters: [{name: panel, port: $DIR/panel, baud: 9600, units: [1]}])");
   EXPECT_TRUE(comes_to("3.weight", "100\n"));
   EXPECT_TRUE(comes_to("5.weight", "1.234\n"));
   EXPECT_TRUE(comes_to("6.preset", "14\n"));
-  EXPECT_TRUE(comes_to("7.sv", "180\n"));
+  EXPECT_TRUE(comes_to("7.sv", "180.0\n"));
   EXPECT_THAT(frames("a"), IsEmpty());
   EXPECT_EQ(inverter.connections() + server.connections(), 0);
   EXPECT_THAT(simulation->output(), HasSubstr("master panel: cannot be played"));
   EXPECT_THAT(simulation->errors(), AllOf(HasSubstr("SIMULATED"), Not(HasSubstr(path("")))));
   EXPECT_THAT(command({"status"}).output, HasSubstr("SIMULATED"));
+}
+
+TEST_F(Simulating, AHangupSaysWhyItEndsTheSimulation) {
+  simulate(meter);
+  simulation->signal(SIGHUP);
+  EXPECT_EQ(simulation->wait(), 0);
+  EXPECT_THAT(simulation->errors(), HasSubstr("cannot reload"));
+  simulation.reset();
 }
 
 TEST_F(Simulating, ABadConfigurationIsRefused) {

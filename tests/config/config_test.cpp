@@ -103,6 +103,7 @@ TEST(Config, EachKindOfMistakeIsNamed) {
       {one_line("retries: "), "has no value"},
       {one_line("units: [1-5], devices: [{unit: 3}]"), "unit 3 is claimed twice"},
       {one_line("broadcast: true, units: [0]"), "broadcasts use it too"},
+      {"```yaml\n" + one_line("") + "\n```\n", "remove the lines that start with ```"},
       {one_line("devices: [{unit: 1, profile: f331-unii}]"), "did you mean \"f331-uni\""},
       {one_line("devices: [{unit: 1, protocol: text}]"), "needs a profile"},
       {one_line("devices: [{unit: 1, profile: none.yaml}]"), "cannot read none.yaml"},
