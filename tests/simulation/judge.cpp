@@ -22,7 +22,9 @@ bool fit_one_frame(const Asked& asked, const Cell& one, const Cell& other, const
 void judge_read(const Asked& asked, const Pdu& answer, Time made, const Site& site, const Ledger& ledger) {
   const bool is_virtual = asked.unit() == kVirtual;
   if (is_exception(answer)) {
-    const bool is_earned = is_virtual ? asked.cells.empty() : asked.range.first == kRefusedRegister;
+    const bool is_flagged =
+        exception_in(answer) == Exception::device_failure && std::ranges::any_of(asked.cells, &Cell::is_flagged);
+    const bool is_earned = is_virtual ? asked.cells.empty() || is_flagged : asked.range.first == kRefusedRegister;
     if (!is_the_gateways_own(exception_in(answer)) && !is_earned)
       throw Violation{"wrong answer: another request's exception"};
     return;

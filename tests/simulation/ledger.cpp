@@ -8,13 +8,34 @@
 
 namespace rtugate::simulation {
 
+bool Ledger::has_fault(int device, const Range& range) {
+  // Longer than all tries of one read, since nobody can notice a fault that no reply has shown.
+  constexpr int kShortestFault = 12;
+  const int flag = site_.hardware(device).flag;
+  if (flag == 0) return false;
+  const auto fault = faults_.find(device);
+  if (fault == faults_.end()) return frames_ % 29 == 0 && faults_.emplace(device, kShortestFault).second;
+  if (fault->second <= 0 && frames_ % 3 == 0) {
+    faults_.erase(fault);
+    return false;
+  }
+  if (range.contains({Table::input, flag, 1})) --fault->second;
+  return true;
+}
+
 Words Ledger::sample(int device, const Range& range, Time now) {
   Words values;
   ++frames_;
+  const bool is_faulty = has_fault(device, range);
   for (int address = range.first; address < range.end(); ++address) {
+    if (range.table == Table::input && address > 0 && address == site_.hardware(device).flag) {
+      values.push_back(is_faulty ? 1 : 0);
+      continue;
+    }
     std::uint16_t& value = holding_[{device, range.table, address}];
     if (value == 0 || range.table == Table::input) value = new_value();
     if (range.table == Table::input) frame_of_[value] = frames_;
+    if (range.table == Table::input && is_faulty) faulty_values_.insert(value);
     last_sampled_[{{device, range.table, address}, value}] = now;
     values.push_back(value);
   }
@@ -62,6 +83,7 @@ bool Ledger::ends_inside_point(const WriteRecord& record, int device, const Writ
 }
 
 void Ledger::check(const Cell& cell, std::uint16_t value, Time not_before) const {
+  if (cell.is_flagged && faulty_values_.contains(value)) throw Violation{"wrong answer: a value that was flagged"};
   const auto sampled = last_sampled_.find({{cell.device, cell.table, cell.address}, value});
   if (sampled != last_sampled_.end() && sampled->second >= not_before) return;
   const std::string place = fmt::format("{} {} of device {}", to_string(cell.table), cell.address, cell.device);

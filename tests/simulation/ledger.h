@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <map>
+#include <set>
 #include <stdexcept>
 #include <vector>
 
@@ -62,7 +63,13 @@ class Ledger {
  private:
   using Register = std::tuple<int, Table, int>;
 
+  /// Lets a device's fault begin or end between any two of its frames. Returns whether it has one.
+  bool has_fault(int device, const Range& range);
+
   const Site& site_;
+  /// For each device with a fault, how much longer that lasts at least, in reads of its flag.
+  std::map<int, int> faults_;
+  std::set<std::uint16_t> faulty_values_;
   std::uint16_t last_value_ = 0;
   std::map<Register, std::uint16_t> holding_;
   std::map<std::pair<Register, std::uint16_t>, Time> last_sampled_;

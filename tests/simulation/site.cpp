@@ -38,7 +38,10 @@ std::string protocol_keys(Dice& dice, Way way, Site::Hardware& hardware, bool& h
   hardware.most = dice.one_of({125, 125, 125, 1, 1, 2, 3});
   if (hardware.most < 125) keys += fmt::format(", max_registers: {}", hardware.most);
   hardware.has_pair = dice.percent(40);
-  return hardware.has_pair ? fmt::format("{}, profile: '{}/pairs.yaml'", keys, PROFILES) : keys;
+  if (!hardware.has_pair) return keys;
+  const auto [place, flag] = dice.one_of<std::pair<const char*, int>>({{"none", 0}, {"near", 4}, {"far", 7}});
+  hardware.flag = flag;
+  return fmt::format("{}, profile: '{}/pairs.yaml', options: {{flag: {}}}", keys, PROFILES, place);
 }
 
 }  // namespace
@@ -134,6 +137,10 @@ void Site::complete() {
   for (Rule& rule : rules_) rule.kind = Rule::Kind::anything;
 }
 
+bool Site::is_flagged(const Block& block) const {
+  return hardware(block.device).flag != 0 && block.table == Table::input && block.address == 0;
+}
+
 const Site::Entry* Site::entry_of(int device) const {
   const auto found = std::ranges::find(entries_, device, &Entry::device);
   return found == entries_.end() ? nullptr : &*found;
@@ -193,9 +200,12 @@ std::string Site::yaml() const {
   }
   Strings placed;
   for (const Block& block : blocks()) {
-    placed.push_back(fmt::format("{{at: {}, unit: {}, table: {}, address: {}, count: 2, poll: {}ms, writable: {}}}",
-                                 2 * placed.size(), entry_of(block.device)->unit, to_string(block.table), block.address,
-                                 block.poll / 1ms, block.table == Table::holding));
+    const std::string source =
+        is_flagged(block) ? "point: total"
+                          : fmt::format("table: {}, address: {}, count: 2", to_string(block.table), block.address);
+    placed.push_back(fmt::format("{{at: {}, unit: {}, {}, poll: {}ms, writable: {}}}", 2 * placed.size(),
+                                 entry_of(block.device)->unit, source, block.poll / 1ms,
+                                 block.table == Table::holding));
   }
   const bool is_tied = tied_to_ >= 0 && has_line(static_cast<std::size_t>(tied_to_));
   return fmt::format(
@@ -224,7 +234,7 @@ std::vector<Cell> Site::meaning(const Caller& caller, int unit, const Range& ran
     const Block& block = present[static_cast<std::size_t>(at / 2)];
     const Duration own = entry_of(block.device)->max_age;
     cells.push_back({block.device, block.table, block.address + at % 2, hardware(block.device).wire,
-                     own > 0ms ? own : kPeriodsUntilStale * block.poll, at / 2});
+                     own > 0ms ? own : kPeriodsUntilStale * block.poll, at / 2, is_flagged(block)});
   }
   return cells;
 }

@@ -25,6 +25,8 @@ struct Cell {
   /// How old its value may be, and which registers beside it are polled in one request.
   Duration max_age{};
   int block = -1;
+  /// It is read as a point that has a fault flag.
+  bool is_flagged = false;
 
   bool is(const Cell& other) const {
     return device == other.device && table == other.table && address == other.address && wire == other.wire;
@@ -55,6 +57,8 @@ class Site {
     int most = 125;
     /// Its holding registers 0 and 1 are one point.
     bool has_pair = false;
+    /// The input register that says whether input registers 0 and 1 are faulty; 0 for none.
+    int flag = 0;
   };
 
   Site(Dice& dice, bool may_have_two_wires);
@@ -100,6 +104,7 @@ class Site {
   Entry random_entry(Dice& dice, int unit, int device) const;
   void add_blocks(Dice& dice);
   void change_entries(Dice& dice);
+  bool is_flagged(const Block& block) const;
   const Entry* entry_of(int device) const;
   bool has_line(std::size_t wire) const;
   std::vector<Block> blocks() const;
