@@ -27,5 +27,5 @@ add_executable(simulation_unguarded "${PROJECT_BINARY_DIR}/generated/unguarded.c
 set_target_properties(simulation_unguarded PROPERTIES UNITY_BUILD OFF)
 target_compile_options(simulation_unguarded PRIVATE -O0 -w)
 target_link_libraries(simulation_unguarded PRIVATE simulation_code)
-add_test(NAME Simulation.CatchesABrokenGuard COMMAND simulation_unguarded 300000)
+add_test(NAME Simulation.CatchesABrokenGuard COMMAND simulation_unguarded --count 30000)
 set_tests_properties(Simulation.CatchesABrokenGuard PROPERTIES PASS_REGULAR_EXPRESSION "wrong answer")
