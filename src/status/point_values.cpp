@@ -48,6 +48,33 @@ PointValue value_in(const Point& point, const Words& words, double divisor) {
   return rounded ? PointValue{*rounded} : PointValue{};
 }
 
+// Without words if the latest read has ended in exception 04.
+std::optional<Recalled> latest_of(const Range& range, const Recall& recall) {
+  const auto sample = recall({range, kLongAgo, true});
+  const bool is_fault = sample && sample->verbatim == exception_for(read_request(range), Exception::device_failure);
+  return sample && (is_fault || !sample->words.empty()) ? sample : std::nullopt;
+}
+
+// If the flags are of another read than `own`, that becomes the latest sample which came with them.
+FlagsSay judge_latest(const Point& point, const Profile& profile, const Recall& recall, Recalled& own) {
+  const std::vector<Flag>& flags = flags_to_heed(point, profile);
+  bool is_of_one_read = true;
+  const FlagsSay verdict = judge_flags(flags, profile, [&](const Point& flag) -> std::optional<Words> {
+    const auto sample = latest_of(flag.range(), recall);
+    if (!sample || sample->words.empty()) return std::nullopt;
+    is_of_one_read &= sample->sampled == own.sampled;
+    return sample->words;
+  });
+  if (verdict != FlagsSay::good || is_of_one_read) return verdict;
+  std::vector<Range> ranges = ranges_of(flags, profile);
+  ranges.push_back(point.range());
+  const auto hull = hull_of(ranges);
+  const auto whole = hull ? latest_of(*hull, recall) : std::nullopt;
+  if (!whole || whole->words.empty()) return FlagsSay::unknown;
+  own = {.words = slice(whole->words, *hull, point.range()), .sampled = whole->sampled};
+  return judge_flags(flags, profile, [&](const Point& flag) { return slice(whole->words, *hull, flag.range()); });
+}
+
 }  // namespace
 
 std::optional<PointValue> value_of(const Point& point, const Profile& profile, const WordsOf& words_of) {
@@ -76,41 +103,18 @@ std::string to_string(const PointValue& value) {
 }
 
 std::optional<LatestValue> latest_value(const Point& point, const Profile& profile, const Recall& recall) {
-  const auto latest = [&](const Range& range) {
-    const auto sample = recall({range, kLongAgo, true});
-    const bool is_fault = sample && sample->verbatim == exception_for(read_request(range), Exception::device_failure);
-    return sample && (is_fault || !sample->words.empty()) ? sample : std::nullopt;
-  };
-  auto own = point.readable && !point.text.is_trigger ? latest(point.range()) : std::nullopt;
+  auto own = point.readable && !point.text.is_trigger ? latest_of(point.range(), recall) : std::nullopt;
   if (!own) return std::nullopt;
-  const auto real = point.real.empty() ? std::nullopt : latest(profile.point(point.real)->range());
+  const auto real = point.real.empty() ? std::nullopt : latest_of(profile.point(point.real)->range(), recall);
   if (real && real->sampled >= own->sampled) return latest_value(*profile.point(point.real), profile, recall);
-  if (own->words.empty()) return LatestValue{{}, false, own->sampled};
-
-  const std::vector<Flag>& flags = flags_to_heed(point, profile);
-  bool is_of_one_read = true;
-  const WordsOf latest_words = [&](const Point& other) -> std::optional<Words> {
-    const auto sample = latest(other.range());
-    is_of_one_read &= sample && sample->sampled == own->sampled;
-    return sample && !sample->words.empty() ? std::optional{sample->words} : std::nullopt;
-  };
-  FlagsSay verdict = judge_flags(flags, profile, latest_words);
-  if (verdict == FlagsSay::good && !is_of_one_read) {
-    std::vector<Range> ranges = ranges_of(flags, profile);
-    ranges.push_back(point.range());
-    const auto hull = hull_of(ranges);
-    own = hull ? latest(*hull) : std::nullopt;
-    if (!own || own->words.empty()) return std::nullopt;
-    verdict = judge_flags(flags, profile, [&](const Point& flag) { return slice(own->words, *hull, flag.range()); });
-    own->words = slice(own->words, *hull, point.range());
-  }
+  const FlagsSay verdict = own->words.empty() ? FlagsSay::fault : judge_latest(point, profile, recall, *own);
   if (verdict == FlagsSay::unknown) return std::nullopt;
   if (verdict == FlagsSay::fault) return LatestValue{{}, false, own->sampled};
-
   const Point* power = profile.point(point.power_point());
-  const auto held = power != nullptr ? latest_words(*power) : std::nullopt;
-  if (held || (power == nullptr && point.real.empty())) {
-    const auto divisor = held ? point.divisor(*power, *held) : 1;
+  if (power == nullptr && point.real.empty()) return LatestValue{value_in(point, own->words, 1), false, own->sampled};
+  const auto held = power != nullptr ? latest_of(power->range(), recall) : std::nullopt;
+  if (held && !held->words.empty()) {
+    const auto divisor = point.divisor(*power, held->words);
     return LatestValue{divisor ? value_in(point, own->words, *divisor) : PointValue{}, false, own->sampled};
   }
   return LatestValue{
