@@ -18,6 +18,7 @@ void EchoWatch::frame_sent(const Bytes& frame, bool reply_may_repeat, Time reply
   heard_ = false;
   reply_may_repeat_ = reply_may_repeat;
   reply_possible_from_ = reply_possible_from;
+  has_looked_ = reply_possible_from == kLongAgo;
 }
 
 EchoWatch::Verdict EchoWatch::judge(const Candidate& candidate, const Match& as_reply, Time now) {
@@ -38,7 +39,7 @@ EchoWatch::Verdict EchoWatch::judge(const Candidate& candidate, const Match& as_
     state_ = State::present;
   } else if (state_ == State::unknown && ended < reply_possible_from_) {
     came_too_early_ = true;  // Not yet proof: a USB device that only pretends to have a baud rate is as quick.
-  } else {
+  } else if (state_ != State::unknown || has_looked_) {
     return Verdict::not_echo;
   }
   heard_ = true;

@@ -21,6 +21,13 @@ class EchoWatch {
   /// A copy that is complete before `reply_possible_from` cannot have come from a device.
   void frame_sent(const Bytes& frame, bool reply_may_repeat, Time reply_possible_from, Duration character);
 
+  /// Only a look at that time tells a copy that came after it from one that came before and was read late.
+  Time next_look() const {
+    return state_ == State::unknown && reply_may_repeat_ && !heard_ && !has_looked_ ? reply_possible_from_ : kNever;
+  }
+  /// Every byte that came before `now` has been heard.
+  void look(Time now) { has_looked_ |= now >= reply_possible_from_; }
+
   /// `as_reply` is what the exchange's recogniser makes of the same bytes.
   Verdict judge(const Candidate& candidate, const Match& as_reply, Time now);
 
@@ -52,6 +59,7 @@ class EchoWatch {
   bool reply_may_repeat_ = false;
   bool read_had_no_echo_ = false;
   bool came_too_early_ = false;
+  bool has_looked_ = true;
   Time reply_possible_from_ = kLongAgo;
   Duration character_{};
   int replies_without_ = 0;

@@ -14,6 +14,14 @@ TEST(HoldUps, AStreamsFrameThatMayHaveWaitedIsAsOldAsTheHoldUp) {
   EXPECT_FALSE(is_exception(line.ask(Unit{1}, request, {}).answer()));
 }
 
+TEST(HoldUps, AnEchoThatIsReadLateConfirmsNoWrite) {
+  FakeLine line{"baud: 9600, units: 1", true};
+  line.ask(Unit{1}, "06 0000 0001");
+  const Bytes frame = line.expect_sent("01 06 0000 0001").bytes;
+  line.logic().hear(frame, line.now() + 200ms);
+  EXPECT_THAT(line.logic().take_answers(), IsEmpty());
+}
+
 TEST(StreamLine, EvenACounterIsUnknownWhileThePortIsMissing) {
   FakeLine line{"baud: 9600, devices: [{unit: 1, profile: barcode}]"};
   const Lookup count{line.logic().setup().devices[0].profile->point("count")->range()};

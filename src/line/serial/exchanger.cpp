@@ -113,6 +113,7 @@ void Exchanger::hear_frame(ByteView frame, bool is_current, Time now) {
 void Exchanger::advance(Time now) {
   receiver_.tick(now);
   sort_heard();
+  echo().look(now);
   if (!flight_) return;
   if (flight_->job->exchange().expect == Exchange::Expect::nothing) {
     if (now >= (echo().is_due() ? flight_->gives_up : flight_->last_bit)) end(Ending::Kind::sent);
@@ -127,7 +128,7 @@ void Exchanger::advance(Time now) {
 Time Exchanger::next_wake(Time now) const {
   // No silence is judged meanwhile, since the bytes that end it would not be seen.
   if (now < unwatched_until()) return unwatched_until();
-  const Time tick = receiver_.next_tick();
+  const Time tick = std::min(receiver_.next_tick(), echo().next_look());
   if (!flight_) return tick;
   if (flight_->job->exchange().expect == Exchange::Expect::nothing && !echo().is_due())
     return std::min(tick, flight_->last_bit);
