@@ -63,7 +63,8 @@ std::optional<Role> ColumnCells::evident_role() const {
   if (most([](std::string_view cell) { return cell.size() > 1 && is_table_word(cell); })) return Role::table;
   if (most(is_access_word)) return Role::access;
   if (fit(Role::word_order)) return Role::word_order;
-  const bool scales = all(is_power_of_ten) && any([](std::string_view cell) { return cell != "1"; });
+  const bool scales =
+      most(is_power_of_ten) && any([](std::string_view cell) { return cell != "1" && is_power_of_ten(cell); });
   return scales ? std::optional{Role::gain} : std::nullopt;
 }
 

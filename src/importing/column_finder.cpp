@@ -53,6 +53,10 @@ class ColumnFinder {
   }
 
   Columns find() {
+    if (is_headed_twice(Role::address) && is_headed_twice(Role::name)) {
+      questions_.emplace_back("two lists stand side by side; move one below the other");
+      return std::move(columns_);
+    }
     follow_the_user();
     if (!columns_.is_own_map) {
       for (const std::size_t place : places_with([](const Claim& /*claim*/) { return true; }, true)) weigh_cells(place);
@@ -82,6 +86,13 @@ class ColumnFinder {
 
   std::vector<std::size_t> places_of(Role role, Ground least = Ground::hint) const {
     return places_with([&](const Claim& claim) { return claim.role == role && claim.ground >= least; });
+  }
+
+  bool is_headed_twice(Role role) const {
+    return std::ranges::any_of(places_of(role), [&](std::size_t place) {
+      const std::string key = key_of(columns_.headings[place]);
+      return !key.empty() && std::ranges::count(columns_.headings, key, key_of) > 1;
+    });
   }
 
   // Also with "none".
@@ -161,8 +172,7 @@ class ColumnFinder {
     }
     if (places.size() != 2) return;
     const auto address_at = [&](const Row& row, std::size_t place) {
-      const bool is_hex = key_of(columns_.headings[place]).find("hex") != std::string::npos;
-      return address_in(row.value(place), Numbering::from_zero, is_hex);
+      return address_in(row.value(place), Numbering::from_zero, says_hex(columns_.headings[place]));
     };
     const auto differ = [&](const Row& row) {
       const auto one = address_at(row, places[0]);

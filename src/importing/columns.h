@@ -26,6 +26,8 @@ struct Columns {
   std::optional<char> decimal_mark;
   /// What "yes" means in the column for the access, if its heading tells.
   std::optional<bool> yes_is_writable;
+  /// The column of functions has those that write, so a row without one cannot be written.
+  bool functions_tell_access = false;
   /// The numbers in the column for the scale may be powers of ten.
   bool may_hold_exponents = false;
   /// Of `INT` and `UINT`.

@@ -35,7 +35,7 @@ class EntryReader {
   }
 
  private:
-  void warn(const Row& row, const char* message) { remarks_.push_back({row.line, message, true}); }
+  void warn(const Row& row, std::string message) { remarks_.push_back({row.line, std::move(message), true}); }
 
   bool is_title(const Row& row, const Row& next) const {
     const std::string_view address = columns_.cell(row, Role::address);
@@ -57,11 +57,15 @@ class EntryReader {
     for (std::size_t n = 0; n < row.cells.size(); ++n) {
       if (!row.value(n).empty() && !parse_number(row.value(n))) texts.emplace_back(row.text(n));
     }
-    warn(row, "this row was taken as a title or a note, and is no point");
     // A row that explains a code has that number beside its text.
     const bool is_text = !texts.empty() && (row.filled() == 1 || !columns_.cell(row, Role::address).empty());
+    const auto table = is_text ? table_announced(texts[0]) : std::nullopt;
+    if (is_text && !table && announced_) {
+      warn(row, "this title names no table, so the rows below stay in the table " + to_string(*announced_));
+    } else {
+      warn(row, "this row was taken as a title or a note, and is no point");
+    }
     if (!is_text) return;
-    const auto table = table_announced(texts[0]);
     if (table) announced_ = table;
     section_ = table ? "" : texts[0];
   }

@@ -1,5 +1,7 @@
 #include "importing/headings.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <set>
@@ -49,9 +51,10 @@ constexpr std::array<HeadingList, 25> kUsualHeadings = {{
 }};
 
 // For any other heading, the first of these that has one of its words.
-constexpr std::array<HeadingList, 20> kTellingWords = {{
+constexpr std::array<HeadingList, 21> kTellingWords = {{
     {Role::formula, "formula transform conversion equation calculation expression umrechnung"},
     {Role::name, "name objektname"},
+    {Role::gain, "increment step weight fbeq multiplikator"},
     {Role::minimum, "min minimum"},
     {Role::maximum, "max maximum"},
     {Role::range, "range limits"},
@@ -62,11 +65,11 @@ constexpr std::array<HeadingList, 20> kTellingWords = {{
     {Role::exponent, "exponent sf"},
     {Role::decimals, "decimals"},
     {Role::word_order, "endian endianness swap swapped"},
-    {Role::access, "access writable writeable write rw zugriff"},
+    {Role::access, "access writable writeable write rw w zugriff schreiben schreibbar"},
     {Role::size, "size length len count quantity qty words bytes anzahl laenge"},
     {Role::table, "table"},
     {Role::function, "function fc"},
-    {Role::type, "type datatype format signed sign typ datentyp datenformat"},
+    {Role::type, "type datatype format signed sign vorzeichen typ datentyp datenformat"},
     {Role::address, "address addr adresse register registeradresse"},
     {Role::offset, "offset"},
     {Role::bit, "bit bits"},
@@ -78,6 +81,14 @@ constexpr std::array<HeadingList, 4> kOwnHeadings = {{{Role::device, "unit"},
                                                       {Role::reference, "number"},
                                                       {Role::bit_count, "bitcount"},
                                                       {Role::decimals_point, "decimalspoint"}}};
+
+// The same for letters that stand anywhere in a heading, since Chinese has no blanks between its words.
+constexpr std::array<HeadingList, 4> kTellingParts = {{
+    {Role::gain, "minunit minimumunit \u500D\u7387 \u7CFB\u6570 \u7CBE\u5EA6 \u6BD4\u4F8B \u589E\u76CA"},
+    {Role::decimals, "decpl \u5C0F\u6570"},
+    {Role::access, "\u8BFB\u5199 \u5C5E\u6027"},
+    {Role::function, "\u529F\u80FD\u7801"},
+}};
 
 // More make a sentence.
 constexpr std::size_t kMostWords = 5;
@@ -110,6 +121,14 @@ std::optional<Claim> claim_of(const std::string& heading, bool is_own_map) {
   }
   const Strings words = words_of(heading.substr(0, heading.find_first_of("([")));
   if (is_own_map || words.size() > kMostWords) return std::nullopt;
+  const std::string letters = key_of(heading);
+  if (is_among(letters, "decimal dp")) return Claim{Role::decimals, Claim::Ground::hint};
+  if (letters == "ls") return Claim{Role::access, Claim::Ground::hint};
+  for (const auto& [role, parts] : kTellingParts) {
+    if (std::ranges::any_of(split(parts, ' '),
+                            [&](const std::string& part) { return letters.find(part) != std::string::npos; }))
+      return Claim{role, Claim::Ground::hint};
+  }
   for (const HeadingList& telling : kTellingWords) {
     if (std::ranges::any_of(words, [&](const std::string& word) { return is_among(word, telling.second); }))
       return Claim{refined(telling.first, heading), Claim::Ground::hint};
@@ -146,6 +165,24 @@ std::vector<std::optional<Claim>> claims_of(const Strings& headings, const Impor
       claims[*place] = {role, Claim::Ground::user};
   }
   return claims;
+}
+
+std::optional<Strings> with_second_row(const Strings& headings, const Row& below) {
+  const auto has_digit = [](const std::string& cell) { return std::ranges::any_of(cell, is_digit); };
+  const auto goes_on = [](const std::string& cell) {
+    return is_among(key_of(cell), "hex dec decimal min max start end");
+  };
+  if (std::ranges::any_of(below.cells, has_digit) || std::ranges::count_if(below.cells, goes_on) < 2)
+    return std::nullopt;
+  Strings both = headings;
+  both.resize(std::max(both.size(), below.cells.size()));
+  std::string above;
+  for (std::size_t n = 0; n < both.size(); ++n) {
+    // A heading that spans several columns stands only in the first.
+    if (!both[n].empty()) above = both[n];
+    if (!below.text(n).empty() && below.text(n) != above) both[n] = fmt::format("{} {}", above, below.text(n));
+  }
+  return both;
 }
 
 std::size_t known_headings(const Row& row, const ImportSettings& settings) {

@@ -32,6 +32,9 @@ std::optional<std::size_t> place_named(const Strings& headings, const std::strin
 /// Whether they are those of `rtugate map --format csv`.
 bool are_own_headings(const Strings& headings);
 
+/// The headings of both rows, if `below` goes on with them, as "Hex" and "Dec" do under "Address".
+std::optional<Strings> with_second_row(const Strings& headings, const Row& below);
+
 /// How many roles the row names as a row of headings; 0 unless the address and a name are among them.
 std::size_t known_headings(const Row& row, const ImportSettings& settings);
 /// Whether the user has given the address's column by number, and this row has an address there.

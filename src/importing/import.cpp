@@ -98,8 +98,10 @@ class ListReader {
 
   void read_part(std::span<const Row> part, bool has_headings) {
     Strings headings = has_headings ? part[0].cells : Strings{};
+    const auto longer = has_headings && part.size() > 1 ? with_second_row(headings, part[1]) : std::nullopt;
+    if (longer) headings = *longer;
     std::vector<Row> rows;
-    for (const Row& row : part.subspan(has_headings ? 1 : 0)) {
+    for (const Row& row : part.subspan(longer ? 2 : has_headings ? 1 : 0)) {
       // In a workbook no separator can have cut a cell in two.
       if (!has_headings || !sheet_.name.empty()) headings.resize(std::max(headings.size(), row.cells.size()));
       const bool is_note = is_comment(row) && !row.may_hide_rows && !part[0].text(0).starts_with('#');

@@ -7,6 +7,7 @@
 
 #include "importing/cells/names.h"
 #include "importing/cells/numbers.h"
+#include "importing/cells/spellings.h"
 #include "importing/column_cells.h"
 
 namespace rtugate {
@@ -19,17 +20,20 @@ class NotationLearner {
 
   void learn(bool has_commas_between_cells) {
     find_decimal_mark(has_commas_between_cells);
-    columns_.has_hex_addresses = settings_.is_hex.value_or(columns_.heading_says(Role::address, "hex"));
+    columns_.has_hex_addresses =
+        settings_.is_hex.value_or(says_hex(columns_.headings[columns_.places.at(Role::address)]));
     if (columns_.is_own_map) return;
     const ColumnCells bits = cells_of(Role::bit);
     columns_.counts_bits_from_one = bits.any([](std::string_view cell) { return cell == "16"; }) &&
                                     !bits.any([](std::string_view cell) { return cell.starts_with('0'); });
-    if (columns_.heading_says(Role::access, "readonly")) {
-      columns_.yes_is_writable = false;
-    } else if (columns_.heading_says(Role::access, "writ") && !columns_.heading_says(Role::access, "protect") &&
-               !columns_.heading_says(Role::access, "only")) {
+    const std::string access =
+        columns_.has(Role::access) ? key_of(columns_.headings[columns_.places.at(Role::access)]) : "";
+    if (is_among(access, "readonly isreadonly")) columns_.yes_is_writable = false;
+    if (is_among(access, "writable writeable iswritable write w canwrite writeaccess schreibbar schreiben"))
       columns_.yes_is_writable = true;
-    }
+    columns_.functions_tell_access = cells_of(Role::function).any([](std::string_view cell) {
+      return names_a_write(cell) && words_of(cell).size() > 1;
+    });
     question_base();
     question_start();
     question_offset();
@@ -54,11 +58,17 @@ class NotationLearner {
 
   void question_base() {
     if (settings_.is_hex || !settings_.numbering || settings_.numbering == Numbering::reference ||
-        columns_.heading_says(Role::address, "hex") || columns_.heading_says(Role::address, "dec"))
+        columns_.has_hex_addresses || columns_.heading_says(Role::address, "dec"))
       return;
+    // The mark is easily forgotten on some, as in 2100H and 2101.
+    const bool marks_some = cells_of(Role::address).any([](std::string_view cell) {
+      return cell.size() >= 4 && !whole_number_in(cell) && may_be_address(cell) &&
+             key_of(cell).find_first_of("hx") != std::string::npos;
+    });
     const auto row = std::ranges::find_if(rows_, [&](const Row& each) {
       const std::string_view address = columns_.cell(each, Role::address);
-      return each.filled() > 1 && !address.empty() && may_be_unmarked_hex(address);
+      const bool lacks_mark = marks_some && whole_number_in(address) && (address.size() == 3 || address.size() == 4);
+      return each.filled() > 1 && !address.empty() && (lacks_mark || may_be_unmarked_hex(address));
     });
     if (row == rows_.end()) return;
     questions_.push_back(

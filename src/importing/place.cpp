@@ -51,7 +51,6 @@ Result<Place> place_of(const Row& row, const Columns& columns, std::optional<Tab
                        const ImportSettings& settings) {
   auto tables = tables_in(row, columns);
   if (!tables) return tables.failure();
-  if (settings.table || settings.bit_table) announced.reset();
   const bool is_coil =
       tables->empty() ? (announced ? announced : settings.bit_table) == Table::coil : tables->front() == Table::coil;
   std::string text{columns.cell(row, Role::address)};

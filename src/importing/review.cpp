@@ -81,7 +81,7 @@ void make_names_unique(std::vector<ListedPoint>& points, Remarks& remarks) {
   std::set<std::string> taken;
   for (ListedPoint& listed : points) {
     std::string& name = listed.point.name;
-    if (sections_of[name].size() > 1) name = point_name_of(listed.section.substr(0, 40) + " " + name);
+    if (sections_of[name].size() > 1) name = point_name_of(fmt::format("{:.40} {}", listed.section, name));
     taken.insert(name);
   }
   std::map<std::string, int> last_number;

@@ -13,6 +13,9 @@ namespace {
 // Nothing if the list has no column for it.
 Result<std::optional<ListedAccess>> access_in(const Row& row, const Columns& columns) {
   const std::string_view text = columns.cell(row, Role::access);
+  if (const std::string_view functions = columns.cell(row, Role::function);
+      text.empty() && !functions.empty() && columns.functions_tell_access)
+    return std::optional{ListedAccess{.writable = names_a_write(functions)}};
   // Lists often mark only what can be written.
   if (text.empty() && columns.has(Role::access))
     return std::optional{ListedAccess{.writable = columns.yes_is_writable == false}};
@@ -57,7 +60,8 @@ Result<ListedPoint> read_row(const Entry& entry, const Columns& columns, const I
   const bool is_read_only = access->has_value() && !access->value().writable;
   if (auto failure = read_layout(entry, columns, is_read_only, settings, listed)) return *failure;
   if (auto failure = apply_access(*access, listed)) return *failure;
-  if (is_read_only && is_writable(point.table) && columns.cell(row, Role::access).empty())
+  if (is_read_only && is_writable(point.table) && columns.cell(row, Role::access).empty() &&
+      !columns.functions_tell_access)
     listed.warnings.emplace_back("its access is empty, and was taken as read-only");
   if (auto failure = read_scale(row, columns, settings, listed)) return *failure;
   if (point.name.empty()) point.name = fmt::format("{}_{}", to_string(point.table), point.address);

@@ -33,6 +33,9 @@ class ScaleReader {
       if (Fault fault = (this->*step)()) return fault;
     }
     if (Fault fault = columns_.is_own_map ? read_range() : check_limits()) return fault;
+    if (scales_.empty() && !is_float(encoding_.type) && is_number() && !columns_.is_own_map &&
+        point_.exponent_point.empty() && std::ranges::any_of(row_.cells, speaks_of_scale))
+      listed_.warnings.emplace_back("its text speaks of a scale, but it got none; put that into a column \"Scale\"");
     // A byte may lie in the high half, or a negative one without its sign. Neither passes for a value then.
     if (listed_.is_lone_byte)
       point_.valid =
@@ -45,6 +48,8 @@ class ScaleReader {
 
   std::string_view cell(Role role) const { return columns_.cell(row_, role); }
 
+  bool is_number() const { return encoding_.type != PointType::bit && encoding_.type != PointType::string; }
+
   Fault read_factors() {
     for (const Role role : {Role::scale, Role::divisor}) {
       const std::string_view text = cell(role);
@@ -54,7 +59,10 @@ class ScaleReader {
         point_.exponent_point = point_name_of(text);
         continue;
       }
-      if (role == Role::scale && columns_.may_hold_exponents && number_in(text, columns_.decimal_mark)) {
+      const bool is_negative =
+          text.starts_with('-') && parse_integer(text) && !columns_.is_own_map && !settings_.columns.contains(role);
+      if (role == Role::scale &&
+          (is_negative || (columns_.may_hold_exponents && number_in(text, columns_.decimal_mark)))) {
         return Failure{
             fmt::format("the numbers in {0} may be powers of ten; add --column exponent={0} if -1 means 0.1, or "
                         "--column scale={0} if they are factors",
@@ -141,8 +149,7 @@ class ScaleReader {
     if (!std::isnormal(encoding_.scale)) return Failure{"its scale is too small or too large"};
     const int links = (point_.decimals.empty() ? 0 : 1) + (point_.exponent_point.empty() ? 0 : 1) +
                       (listed_.exponent_address ? 1 : 0);
-    const bool is_number = encoding_.type != PointType::bit && encoding_.type != PointType::string;
-    if (!is_number && (encoding_.is_scaled() || links > 0))
+    if (!is_number() && (encoding_.is_scaled() || links > 0))
       return Failure{"a bit or a string can have no scale or offset"};
     if (links > 1 || (links == 1 && encoding_.offset != 0 && !columns_.is_own_map))
       return Failure{"it takes its power of ten from another row, and has an offset or a second such row"};

@@ -27,6 +27,10 @@ std::string with_last_word_apart(std::string_view name) {
 
 std::optional<Half> half_in(Strings words) {
   Half half;
+  if (words.size() > 3 && words[1] == "word" && words[2] == "of") {
+    words.erase(words.begin() + 2);
+    std::rotate(words.begin(), words.begin() + 2, words.end());
+  }
   for (const Strings& ending : {Strings{"word"}, {"16", "bits"}, {"16", "bit"}, {"16bit"}, {"16bits"}, {"register"}}) {
     if (words.size() > ending.size() + 1 && std::equal(ending.rbegin(), ending.rend(), words.rbegin())) {
       words.resize(words.size() - ending.size());
@@ -44,7 +48,15 @@ std::optional<Half> half_in(Strings words) {
 }
 
 std::optional<Half> half_named(std::string_view name) {
-  auto half = half_in(words_of(name));
+  std::string text{name};
+  for (const auto& [chinese, word] : {std::pair{"\u9AD8\u4F4D", " high"},
+                                      {"\u4F4E\u4F4D", " low"},
+                                      {"\u9AD8\u5B57", " high"},
+                                      {"\u4F4E\u5B57", " low"},
+                                      {"\u9AD816\u4F4D", " msw"},
+                                      {"\u4F4E16\u4F4D", " lsw"}})
+    replace_all(text, chinese, word);
+  auto half = half_in(words_of(text));
   return half ? half : half_in(words_of(with_last_word_apart(name)));
 }
 

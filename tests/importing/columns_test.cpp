@@ -1,16 +1,24 @@
+#include <fmt/core.h>
+
 #include "importing/imported.h"
 
 namespace rtugate {
 
 TEST(ImportColumns, OneThatCouldChangeAValueIsNeverLeftOutUnasked) {
-  for (const auto& [heading, cell] : std::vector<std::pair<std::string, std::string>>{{"Value scaling", "0.5"},
-                                                                                      {"Koeffizient", "0.01"},
-                                                                                      {"Signed", "yes"},
-                                                                                      {"Mixed endian", "TRUE"},
-                                                                                      {"User type", "float"},
-                                                                                      {"Write level", "installer"},
-                                                                                      {"Group offset", "4"}}) {
-    const std::string list = "Address,Name,Type," + heading + "\n0,A,u16," + cell;
+  for (const auto& [heading, cell] :
+       std::vector<std::pair<std::string, std::string>>{{"Value scaling", "0.5"},
+                                                        {"Koeffizient", "0.01"},
+                                                        {"Signed", "yes"},
+                                                        {"Min. unit", "0.5"},
+                                                        {"Dec. pl.", "2"},
+                                                        {"FbEq", "10 = 1 V"},
+                                                        {"\u7CFB\u6570", "0.5"},
+                                                        {"Weging", "0.1\n1,B,u16,0.25\n2,C,u16,1"},
+                                                        {"Mixed endian", "TRUE"},
+                                                        {"User type", "float"},
+                                                        {"Write level", "installer"},
+                                                        {"Group offset", "4"}}) {
+    const std::string list = fmt::format("Address,Name,Type,{}\n0,A,u16,{}", heading, cell);
     EXPECT_THAT(imported(list), asks("--column unused=\"" + heading + "\""));
     EXPECT_THAT(imported(list, {.numbering = Numbering::from_zero, .unused_columns = {heading}}), is_whole());
   }
@@ -91,7 +99,31 @@ TEST(ImportColumns, OnlyWhatTheListCallsWritableIs) {
   for (const char* rest : {"Writable\n0,A,u16,FALSE\n1,B,u16,yes", "Read only\n0,A,u16,x\n1,B,u16,",
                            "RW Access (RW)\n0,A,u16,\n1,B,u16,RW"})
     EXPECT_THAT(imported(std::string{"Address,Name,Type,"} + rest), only_b) << rest;
-  EXPECT_THAT(imported("Address,Name,Type,Access\n0,A,u16,yes"), HasSubstr("error 2: the access"));
+  for (const char* rest :
+       {"FC\n0,A,u16,03\n1,B,u16,03/06", "R,W\n0,A,u16,x,\n1,B,u16,x,x", "Schreibbar\n0,A,u16,nein\n1,B,u16,ja",
+        "\u8BFB\u5199\n0,A,u16,\u53EA\u8BFB\n1,B,u16,\u8BFB\u5199"})
+    EXPECT_THAT(imported(std::string{"Address,Name,Type,"} + rest), only_b) << rest;
+  for (const std::string heading : {"Access", "Write lock", "Not writable"})
+    EXPECT_THAT(imported("Address,Name,Type," + heading + "\n0,A,u16,yes"), HasSubstr("error 2: the access"));
+}
+
+TEST(ImportColumns, ATitleNamesTheTableOfTheRowsBelowWhateverTheOptions) {
+  const std::string list =
+      "Address,Name,Type\n0,A,bool\nHolding registers\n0,B,u16\nValues (function code 04)\n1,C,u16\nMore\n2,D,u16";
+  EXPECT_THAT(imported(list, {.numbering = Numbering::from_zero, .table = Table::holding, .bit_table = Table::coil}),
+              AllOf(HasSubstr("a, table: coil"), HasSubstr("b, table: holding"), HasSubstr("c, table: input"),
+                    HasSubstr("warning 7: this title names no table, so the rows below stay in the table input")));
+}
+
+TEST(ImportColumns, HexIsNotReadAsDecimal) {
+  EXPECT_THAT(imported("Address (H),Name,Type\n2100,A,u16"), HasSubstr("address: 8448,"));
+  EXPECT_THAT(imported("Address,Name,Type\n2100H,A,u16\n2101,B,u16"), asks("--base hex"));
+  EXPECT_THAT(imported("Address,,Name,Type\nHex,Dec,,\n10,16,A,u16"), AllOf(is_whole(), HasSubstr("address: 16,")));
+}
+
+TEST(ImportColumns, TwoListsSideBySideAreRefused) {
+  EXPECT_THAT(imported("Address,Name,Type,Address,Name,Type\n0,A,u16,9,B,s16"),
+              AllOf(asks("side by side"), Not(HasSubstr("--column"))));
 }
 
 TEST(ImportColumns, BitsAndNumbersWithoutATableEachGetTheirOwn) {

@@ -42,6 +42,10 @@ TEST(ImportLayouts, HighAndLowRowsAreJoinedOnlyIfTheyAreSurelyOneNumber) {
       testing::EndsWith("points:\n  - {name: power, table: holding, address: 0, type: float32, word_order: cdab}\n"));
   EXPECT_THAT(imported("Address,Name,Type,Unit\n0,Heat high word,u16,1000kWh\n1,Heat low word,u16,0.1kWh"),
               AllOf(HasSubstr("error 2: "), HasSubstr("error 3: ")));
+  EXPECT_THAT(imported("Address,Name,Type\n0,High word of power,u16\n1,Low word of power,u16"),
+              HasSubstr("name: power, table: holding, address: 0, type: uint32"));
+  EXPECT_THAT(imported("Address,Name,Type\n0,\u7535\u91CF\u9AD8\u4F4D,u16\n1,\u7535\u91CF\u4F4E\u4F4D,u16"),
+              asks("--pairs"));
   EXPECT_THAT(imported("Address,Name,Type\n0,Limit high,float\n2,Limit low,float"), HasSubstr("name: limit_low,"));
 }
 

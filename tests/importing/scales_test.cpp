@@ -13,7 +13,8 @@ TEST(ImportScales, TheRangesShowWhetherAFactorDivides) {
 }
 
 TEST(ImportScales, ARowThatItsOwnRangeContradictsIsLeftOut) {
-  for (const char* row : {"u32,1,0 to 42949672.95", "s16,0.1,0 to 6553.5", "u16,1,-5~5", "u16,1,0..100000"}) {
+  for (const char* row :
+       {"u32,1,0 to 42949672.95", "s16,0.1,0 to 6553.5", "u16,1,-5~5", "u16,1,0..100000", "u16,1,0.00-599.00"}) {
     EXPECT_THAT(imported(std::string{"Address,Name,Type,Multiplier,Range\n0,A,"} + row),
                 HasSubstr("error 2: its minimum"))
         << row;
@@ -41,9 +42,17 @@ TEST(ImportScales, TheUnitMayHoldAScaleOrNoUnitAtAll) {
                                                         {"40~120", "int16, description: \"40~120\"}"},
                                                         {"0.1V or 1%", "error 2: "},
                                                         {"V 0.1", "error 2: "},
+                                                        {"10\u00B3 Wh", "error 2: "},
+                                                        {"10\u207B\u00B9 V", "error 2: "},
                                                         {"1=0.1V", "error 2: "},
                                                         {"Bit4-7", "error 2: "}})
     EXPECT_THAT(imported("Address,Name,Type,Unit\n0,A,s16," + unit), HasSubstr(keys)) << unit;
+}
+
+TEST(ImportScales, AScaleThatIsOnlyInTheTextIsPointedOut) {
+  for (const char* row : {"Heat (0.1 K),u16,", "Speed [Hz*100],u16,", "Volts,u16,Value weight: Volt*10"})
+    EXPECT_THAT(imported(std::string{"Address,Name,Type,Notes\n0,"} + row), HasSubstr("warning 2: its text")) << row;
+  EXPECT_THAT(imported("Address,Name,Type,Notes\n0,Flow,u16,0 to 100 since version 10.1"), Not(HasSubstr("its text")));
 }
 
 TEST(ImportScales, ARowMayNameTheRowThatHoldsItsPowerOfTen) {
@@ -54,6 +63,7 @@ TEST(ImportScales, ARowMayNameTheRowThatHoldsItsPowerOfTen) {
 TEST(ImportScales, NumbersThatMayBePowersOfTenAreAskedAbout) {
   const std::string list = "Address,Name,Type,Scale\n0,A,u16,-2\n1,B,u16,1";
   EXPECT_THAT(imported(list), AllOf(HasSubstr("error 2: "), HasSubstr("error 3: "), asks("--column exponent=")));
+  EXPECT_THAT(imported(list + "\n2,C,u16,0.001"), HasSubstr("error 2: "));
   EXPECT_THAT(imported(list, {.numbering = Numbering::from_zero, .columns = {{Role::exponent, "Scale"}}}),
               AllOf(HasSubstr("scale: 0.01}"), HasSubstr("scale: 10}")));
 }

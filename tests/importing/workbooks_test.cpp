@@ -48,6 +48,16 @@ TEST(ImportWorkbooks, ANumberMeansWhatItsFormatShows) {
                     HasSubstr("scale: 0.5}"), HasSubstr("error 5: the scale \"#FORMULA\"")));
 }
 
+TEST(ImportWorkbooks, ARaisedDigitIsNoPartOfTheNumberBeforeIt) {
+  const auto raised = [](const std::string& base, const std::string& digit) {
+    return "<c t=\"inlineStr\"><is><r><t>" + base + "</t></r><r><rPr><vertAlign val=\"superscript\"/></rPr><t>" +
+           digit + "</t></r></is></c>";
+  };
+  const std::string sheet =
+      sheet_xml({kHeadings, {raised("70", "1"), "A", "u16"}, {"5", "B", "u16", raised("10", "2")}});
+  EXPECT_THAT(imported(workbook_of({{"List", sheet}})), AllOf(HasSubstr("error 2: "), HasSubstr("scale: 100}")));
+}
+
 TEST(ImportWorkbooks, CellsThatAreMergedDownCountForEachRow) {
   const std::string sheet =
       sheet_xml({kHeadings, {"0", "A", "u32", "0.1"}, {"1"}, {"2", "B", "u16"}}) +

@@ -82,6 +82,10 @@ Result<ListedAddress> address_in(std::string_view cell, Numbering numbering, boo
   return address;
 }
 
+bool says_hex(std::string_view heading) {
+  return key_of(heading).find("hex") != std::string::npos || is_listed(words_of(heading), "h");
+}
+
 bool may_be_address(std::string_view cell) {
   return std::ranges::any_of(cell, is_digit) &&
          (address_in(cell, Numbering::from_zero, false) || address_in(cell, Numbering::from_zero, true) ||

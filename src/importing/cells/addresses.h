@@ -25,6 +25,9 @@ struct ListedAddress {
 /// With `is_hex`, digits without a mark are hex. `may_be_coil` admits the 1 that a spreadsheet makes of 00001.
 Result<ListedAddress> address_in(std::string_view cell, Numbering numbering, bool is_hex, bool may_be_coil = false);
 
+/// Whether a heading says so, as "Address (hex)" and "Address (H)" do.
+bool says_hex(std::string_view heading);
+
 /// In any numbering and base.
 bool may_be_address(std::string_view cell);
 

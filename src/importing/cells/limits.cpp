@@ -41,6 +41,7 @@ std::optional<double> ListedLimits::scale_of_full_span(PointType type) const {
 bool ListedLimits::are_within(PointType type, double scale) const {
   const auto reach = reach_of(type);
   const double largest = std::max(std::abs(least), std::abs(most));
+  if (reach && has_decimals && std::abs(scale) >= 1) return false;
   const bool may_be_raw = least == std::round(least) && most == std::round(most);
   return !reach || largest / std::abs(scale) <= *reach * (1 + kSlack) || (may_be_raw && largest <= *reach);
 }
@@ -53,7 +54,11 @@ std::optional<ListedLimits> limits_in(std::string_view cell, std::optional<char>
     if (at == std::string::npos) continue;
     const auto first = limit_in(std::string_view{text}.substr(0, at), mark);
     const auto last = limit_in(std::string_view{text}.substr(at + between.size()), mark);
-    if (first && last) return ListedLimits{std::min(*first, *last), std::max(*first, *last)};
+    if (!first || !last) continue;
+    const auto has_mark = [](char before, char after) { return (before == '.' || before == ',') && is_digit(after); };
+    const std::string_view end = std::string_view{text}.substr(at + between.size());
+    return ListedLimits{std::min(*first, *last), std::max(*first, *last),
+                        std::ranges::adjacent_find(end, has_mark) != end.end()};
   }
   return std::nullopt;
 }

@@ -10,6 +10,8 @@ namespace rtugate {
 /// A row's minimum and maximum. Some makers give them as the register holds them, and others as they are shown.
 struct ListedLimits {
   double least = 0, most = 0;
+  /// As `0.00 to 599.00` has.
+  bool has_decimals = false;
 
   /// If they are all that `type` can hold, times a power of ten other than 1: that power.
   std::optional<double> scale_of_full_span(PointType type) const;

@@ -21,7 +21,27 @@ std::optional<int> function_code(std::string_view word) {
   return code && *code < 128 ? std::optional{static_cast<int>(*code)} : std::nullopt;
 }
 
+// Those behind a word such as "function", as in "Values (function code 04)".
+Strings codes_in(std::string_view title) {
+  Strings codes;
+  bool are_due = false;
+  for (const std::string& word : words_of(title)) {
+    const bool is_code = function_code(word) && (are_due || (word.starts_with("fc") && word.size() > 2));
+    if (is_code) codes.push_back(word);
+    are_due =
+        is_code || is_among(word, "function functions fc funktionscode") || (are_due && is_among(word, "code codes"));
+  }
+  return codes;
+}
+
+bool is_write_code(int code) { return code == 5 || code == 6 || code == 15 || code == 16 || code == 22 || code == 23; }
+
 }  // namespace
+
+bool names_a_write(std::string_view functions) {
+  return std::ranges::any_of(words_of(functions),
+                             [](const std::string& word) { return is_write_code(function_code(word).value_or(0)); });
+}
 
 std::optional<Table> table_named(std::string_view cell) {
   std::string key = key_of(cell);
@@ -49,7 +69,8 @@ std::optional<Table> table_announced(std::string_view title) {
   const std::string start = key_of(title.substr(0, title.find_first_of("(:-0123456789")));
   if (is_among(start, "coils coilstatus")) return Table::coil;
   if (is_among(start, "discreteinputs inputstatus")) return Table::discrete;
-  return std::nullopt;
+  const std::vector<Table> tables = tables_of_functions(joined(codes_in(title), " "));
+  return tables.size() == 1 ? std::optional{tables[0]} : std::nullopt;
 }
 
 std::vector<Table> tables_of_functions(std::string_view cell) {
@@ -64,7 +85,7 @@ std::vector<Table> tables_of_functions(std::string_view cell) {
       read.insert(static_cast<Table>(code));
     } else if (code == 5 || code == 15) {
       written.insert(Table::coil);
-    } else if (code == 6 || code == 16 || code == 22 || code == 23) {
+    } else if (is_write_code(code)) {
       written.insert(Table::holding);
     } else {
       return {};
@@ -78,9 +99,10 @@ std::vector<Table> tables_of_functions(std::string_view cell) {
 
 std::optional<ListedAccess> access_named(std::string_view cell) {
   const std::string key = key_of(cell);
-  if (is_among(key, "r ro rd read readonly lesen nurlesen")) return ListedAccess{true, false};
-  if (is_among(key, "rw rdwr readwrite readandwrite writeread lesenschreiben")) return ListedAccess{true, true};
-  if (is_among(key, "w wo write writeonly schreiben")) return ListedAccess{false, true};
+  if (is_among(key, "r ro rd read readonly lesen nurlesen \u53EA\u8BFB \u8BFB")) return ListedAccess{true, false};
+  if (is_among(key, "rw rdwr readwrite readandwrite writeread lesenschreiben \u8BFB\u5199"))
+    return ListedAccess{true, true};
+  if (is_among(key, "w wo write writeonly schreiben \u53EA\u5199")) return ListedAccess{false, true};
   // WR is "write" for some makers; taking it as readable too costs no more than an exception.
   return key == "wr" ? std::optional{ListedAccess{true, true}} : std::nullopt;
 }

@@ -16,6 +16,8 @@ std::optional<Table> table_announced(std::string_view title);
 /// The tables that function codes such as `03/06` reach, the writable one first. None if they contradict each other.
 std::vector<Table> tables_of_functions(std::string_view cell);
 
+bool names_a_write(std::string_view functions);
+
 struct ListedAccess {
   bool readable = true;
   bool writable = false;

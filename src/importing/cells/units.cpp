@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 #include "importing/cells/limits.h"
 #include "importing/cells/names.h"
 #include "importing/cells/numbers.h"
@@ -42,6 +44,19 @@ bool has_number(std::string_view unit) {
 
 }  // namespace
 
+bool speaks_of_scale(std::string_view text) {
+  for (const std::string_view tenth : {"0.1", "0,1", "0.01", "0,01", "0.001", "0,001"}) {
+    const std::size_t at = text.find(tenth);
+    const auto is_digit_at = [&](std::size_t place) { return place < text.size() && is_digit(text[place]); };
+    if (at != std::string_view::npos && !is_digit_at(at - 1) && !is_digit_at(at + tenth.size())) return true;
+  }
+  std::string compact{text};
+  std::erase(compact, ' ');
+  return compact.find("*10") != std::string::npos || compact.find("\u00D710") != std::string::npos ||
+         text.find(" x10") != std::string_view::npos || text.find("(x10") != std::string_view::npos ||
+         compact.find("/10)") != std::string::npos || compact.find("/10]") != std::string::npos;
+}
+
 Result<ListedUnit> unit_in(std::string_view cell, std::optional<char> mark) {
   if (cell.empty() || cell == "1") return ListedUnit{};
   if (explains_codes(cell) || cell == "0/1" || limits_in(cell, mark)) return ListedUnit{.remark = std::string{cell}};
@@ -59,7 +74,9 @@ Result<ListedUnit> unit_in(std::string_view cell, std::optional<char> mark) {
   const std::size_t end = std::min(cell.find_first_not_of("0123456789.,", sign), cell.size());
   const std::string_view rest = trimmed(cell.substr(end));
   const auto factor = factor_in(cell.substr(0, end), mark);
-  if (!factor || has_number(rest) || (rest.empty() && !(*factor > 0 && *factor < 1))) return unclear;
+  const bool is_raised = std::ranges::any_of(std::array{"\u00B9", "\u00B2", "\u00B3", "\xE2\x81"},
+                                             [&](const char* start) { return rest.starts_with(start); });
+  if (!factor || has_number(rest) || is_raised || (rest.empty() && !(*factor > 0 && *factor < 1))) return unclear;
   return ListedUnit{std::string{rest}, *factor};
 }
 

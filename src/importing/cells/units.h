@@ -17,6 +17,9 @@ struct ListedUnit {
   std::string remark;
 };
 
+/// Whether a name or a note has something like `(0.1 V)` or `Hz*100` in it.
+bool speaks_of_scale(std::string_view text);
+
 /// `mark` is the decimal mark of the list, if that is known.
 Result<ListedUnit> unit_in(std::string_view cell, std::optional<char> mark);
 

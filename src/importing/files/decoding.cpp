@@ -21,7 +21,8 @@ bool has_traces_of_utf8(std::string_view bytes) {
 
 // Western languages have no such words, and Cyrillic, Greek and Chinese have no others.
 bool has_word_beyond_ascii(std::string_view bytes) {
-  return !std::ranges::search_n(bytes, 4, true, {}, [](char byte) { return low_byte(byte) > 0xA0; }).empty();
+  const auto is_beyond = [](char byte, int least) { return low_byte(byte) >= least; };
+  return std::search_n(bytes.begin(), bytes.end(), 4, 0xA1, is_beyond) != bytes.end();
 }
 
 Result<std::string> in_utf8(const std::string& bytes, const std::string& encoding) {

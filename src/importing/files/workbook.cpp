@@ -36,7 +36,11 @@ std::string part_of_kind(const std::map<std::string, Link>& links, std::string_v
 // Gathers the runs of a text, without the reading aid that Japanese text can have.
 class RichText {
  public:
-  void opened(std::string_view name) { is_in_aid_ |= name == "rPh"; }
+  void opened(const XmlTag& tag) {
+    is_in_aid_ |= tag.name == "rPh";
+    // An exponent or a footnote's number must not pass for one more digit.
+    if (tag.name == "vertAlign" && tag["val"] == "superscript" && !text_.empty()) text_ += '^';
+  }
   void closed(std::string_view name, std::string_view text) {
     is_in_aid_ &= name != "rPh";
     if (name == "t" && !is_in_aid_) text_ += text;
@@ -82,7 +86,7 @@ class SheetReader {
 
  private:
   void opened(const XmlTag& tag) {
-    inline_text_.opened(tag.name);
+    inline_text_.opened(tag);
     if (tag.name == "row") next_ = {0, whole_number_in(tag["r"]).value_or(next_.line + 1)};
     if (tag.name == "mergeCell") fill_down(tag["ref"]);
     if (tag.name != "c") return;
@@ -118,7 +122,7 @@ class SheetReader {
     Strings& cells = rows_[place.line];
     const std::size_t added = std::max(place.column + 1, cells.size()) - cells.size();
     // A few bytes in the file can stand for a long text, or for a cell far to the right.
-    failure_ = archive_.spend(text.size() + added * sizeof(text) / 4);
+    failure_ = archive_.spend(text.size() + 8 * added);
     cells.resize(cells.size() + added);
     cells[place.column] = std::move(text);
   }
@@ -188,7 +192,7 @@ std::optional<Failure> Workbook::read_texts(const std::string& part) {
     texts_.push_back(text.take());
     too_many = archive_.spend(sizeof(std::string));
   };
-  const auto failure = read_xml(archive_, part, {[&](const XmlTag& tag) { text.opened(tag.name); }, closed});
+  const auto failure = read_xml(archive_, part, {[&](const XmlTag& tag) { text.opened(tag); }, closed});
   return failure ? failure : too_many;
 }
 
