@@ -255,8 +255,9 @@ std::vector<DevicePoll> read_device_polls(const Value& value, const Value& merge
     if (!selection) continue;
     polls.push_back({ref, selection->range, period, max_age});
     // Or the status page could not show the point.
-    if (selection->point != nullptr && !flags_to_heed(*selection->point, *device.profile).empty()) {
-      std::ranges::copy(polls_for_point({ref, {}, period, max_age, false, true}, device, *selection->point, nullptr),
+    if (selection->point != nullptr && !companions_of(*selection->point, *device.profile).empty()) {
+      std::ranges::copy(polls_for_point({ref, {}, period, max_age, false, true}, device, *selection->point,
+                                        exponent_of(*selection->point, *device.profile)),
                         std::back_inserter(polls));
     }
   }

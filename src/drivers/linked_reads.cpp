@@ -23,8 +23,9 @@ bool is_one_frame(const Driver& driver, const Range& whole, const Range& part) {
   return std::ranges::none_of(driver.cuts_in(whole), is_inside);
 }
 
-// A flag that is read a second time, on the other side of its value.
+// A flag or an exponent that is read a second time, on the other side of its value.
 struct SecondLook {
+  /// Null for an exponent.
   const Flag* flag = nullptr;
   /// Which of the gathered ranges hold the value and the flag.
   std::size_t value_in = 0, flag_in = 0;
@@ -36,15 +37,16 @@ std::vector<SecondLook> second_looks(const Driver& driver, const Profile& profil
   std::vector<SecondLook> looks;
   for (std::size_t n = 0; n < ranges.size(); ++n) {
     for (const Point* point : profile.points_in(ranges[n])) {
-      for (const Flag& flag : flags_to_heed(*point, profile)) {
-        const Range place = profile.point(flag.test.field)->range();
+      const auto add = [&](const Flag* flag, const Range& place) {
         for (std::size_t other = 0; other < ranges.size(); ++other) {
           if (!ranges[other].contains(place) ||
               (other == n && is_one_frame(driver, ranges[n], hull_of({place, point->range()}).value())))
             continue;
-          looks.push_back({&flag, n, other, place, std::pair{other, place.first} > std::pair{n, point->address}});
+          looks.push_back({flag, n, other, place, std::pair{other, place.first} > std::pair{n, point->address}});
         }
-      }
+      };
+      for (const Flag& flag : flags_to_heed(*point, profile)) add(&flag, profile.point(flag.test.field)->range());
+      if (const Point* exponent = exponent_of(*point, profile)) add(nullptr, exponent->range());
     }
   }
   return looks;
@@ -144,13 +146,20 @@ Plan gather_with_flags(Driver& driver, const Profile& profile, const std::vector
   const auto answers = std::make_shared<EachAnswer>();
   Plan plan = read_each(driver, reads, answers);
   plan.answer = [=, &profile](std::size_t index) {
-    const auto is_clear = [&](const SecondLook& look, std::size_t read) {
+    const auto seen = [&](const SecondLook& look, std::size_t read) -> std::optional<Words> {
       const auto words = parse_read_answer(reads[read], (*answers)[read].value());
-      return words && passes(*look.flag, *profile.point(look.flag->test.field), slice(*words, reads[read], look.range));
+      return words ? std::optional{slice(*words, reads[read], look.range)} : std::nullopt;
     };
-    // Readers go by the flag that is remembered. Where that would mislead them, the value is not remembered.
+    const auto is_clear = [&](const Flag& flag, const std::optional<Words>& words) {
+      return words && passes(flag, *profile.point(flag.test.field), *words);
+    };
+    // Readers go by what is remembered. Where that would mislead them, the value is not remembered.
     for (std::size_t n = 0; n < looks.size(); ++n) {
-      if (looks[n].value_in == index && is_clear(looks[n], own + looks[n].flag_in) && !is_clear(looks[n], read_of[n]))
+      const SecondLook& look = looks[n];
+      if (look.value_in != index) continue;
+      const auto kept = seen(look, own + look.flag_in);
+      const auto other = seen(look, read_of[n]);
+      if (look.flag != nullptr ? is_clear(*look.flag, kept) && !is_clear(*look.flag, other) : kept && kept != other)
         return exception_for(read_request(ranges[index]), Exception::device_failure);
     }
     return (*answers)[own + index].value();

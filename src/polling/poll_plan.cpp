@@ -56,7 +56,8 @@ std::vector<Poll> merged_polls(const Pieces& pieces, const Device& device) {
 
 std::vector<DevicePoll> polls_for_point(DevicePoll poll, const Device& device, const Point& point, const Point* power) {
   std::vector<Range> ranges = ranges_of(flags_to_heed(point, *device.profile), *device.profile);
-  poll.is_tied = !ranges.empty() && !device.is_overheard;
+  const bool takes_exponent = power != nullptr && power == exponent_of(point, *device.profile);
+  poll.is_tied = (!ranges.empty() || takes_exponent) && !device.is_overheard;
   ranges.insert(ranges.end(), {point.range(), frame_around(device, point, power)});
   if (power != nullptr) ranges.push_back(power->range());
   std::vector<DevicePoll> polls;

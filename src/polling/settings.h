@@ -18,7 +18,8 @@ struct DevicePoll {
   bool merges = false;
   /// It feeds a virtual unit. Otherwise it lets the device's own unit be answered from memory.
   bool is_for_block = false;
-  /// It is a value with flags, or one of those, so it is read in one job with the others of its kind and period.
+  /// It is a value with flags or an exponent, or one of those, so it is read in one job with the others of its kind and
+  /// period.
   bool is_tied = false;
 };
 

@@ -46,6 +46,14 @@ std::vector<Range> ranges_of(const std::vector<Flag>& flags, const Profile& prof
   return ranges;
 }
 
+const Point* exponent_of(const Point& point, const Profile& profile) { return profile.point(point.exponent_point); }
+
+std::vector<Range> companions_of(const Point& point, const Profile& profile) {
+  std::vector<Range> ranges = ranges_of(flags_to_heed(point, profile), profile);
+  if (const Point* exponent = exponent_of(point, profile)) ranges.push_back(exponent->range());
+  return ranges;
+}
+
 std::optional<Range> hull_of(const std::vector<Range>& ranges) {
   Range hull = ranges.front();
   for (const Range& range : ranges) {

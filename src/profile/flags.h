@@ -22,6 +22,10 @@ FlagsSay judge_flags(const std::vector<Flag>& flags, const Profile& profile, con
 const std::vector<Flag>& flags_to_heed(const Point& point, const Profile& profile);
 /// Where they lie, each place once.
 std::vector<Range> ranges_of(const std::vector<Flag>& flags, const Profile& profile);
+/// The point's `exponent_point`, or null. Unlike `decimals`, which is a setting, it can change with each value.
+const Point* exponent_of(const Point& point, const Profile& profile);
+/// What must be of one moment with the point's registers: its flags and its exponent.
+std::vector<Range> companions_of(const Point& point, const Profile& profile);
 /// From the first address of them to the last. Nothing if they are of several tables.
 std::optional<Range> hull_of(const std::vector<Range>& ranges);
 

@@ -113,7 +113,7 @@ std::optional<LatestValue> latest_value(const Point& point, const Profile& profi
   const Point* power = profile.point(point.power_point());
   if (power == nullptr && point.real.empty()) return LatestValue{value_in(point, own->words, 1), false, own->sampled};
   const auto held = power != nullptr ? latest_of(power->range(), recall) : std::nullopt;
-  if (held && !held->words.empty()) {
+  if (held && !held->words.empty() && (point.exponent_point.empty() || held->sampled == own->sampled)) {
     const auto divisor = point.divisor(*power, held->words);
     return LatestValue{divisor ? value_in(point, own->words, *divisor) : PointValue{}, false, own->sampled};
   }

@@ -125,7 +125,8 @@ VirtualRegisters::Value VirtualRegisters::value_of(std::size_t index, Pass& pass
   const Block& block = unit_.blocks[index];
   Recalled whole{.sampled = pass.now};
   bool is_known = true;
-  for (const Range& piece : pieces_of(block.range, links_[block.source.line]->setup().devices[block.source.device])) {
+  const Device& device = links_[block.source.line]->setup().devices[block.source.device];
+  for (const Range& piece : pieces_of(block.range, device)) {
     const auto sample = recall(block, piece, pass);
     is_known &= sample.has_value();
     if (!sample) continue;
@@ -136,6 +137,8 @@ VirtualRegisters::Value VirtualRegisters::value_of(std::size_t index, Pass& pass
   const FlagsSay flags = block.point != nullptr ? flags_of(block, whole.sampled, pass) : FlagsSay::good;
   if (flags == FlagsSay::fault) return Exception::device_failure;
   if (!is_known || flags == FlagsSay::unknown || (block.power != nullptr && !power)) return Exception::no_reply;
+  if (power && !block.point->exponent_point.empty() && power->sampled != whole.sampled && !device.is_overheard)
+    return Exception::no_reply;
   auto words = converted(block, std::move(whole.words), power ? block.point->divisor(*block.power, power->words) : 1);
   if (!words) return Exception::device_failure;
   const Time sampled = power ? std::min(whole.sampled, power->sampled) : whole.sampled;

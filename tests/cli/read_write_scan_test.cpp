@@ -71,6 +71,21 @@ TEST_F(ReadAndWrite, APowerOfTenInAnotherPointIsApplied) {
               AllOf(HasSubstr(",description,exponent_point\r\n"), HasSubstr("read-write,,sf\r\n")));
 }
 
+TEST_F(ReadAndWrite, AnExponentInAnotherFrameIsReadBeforeAndAfterAndHasNoFlags) {
+  plug("a", plain_wiring(115200, {1}));
+  const TemporaryFolder own;
+  write_file(own.path() + "/p.yaml", "points: [{name: power, address: 0, exponent_point: sf}, {name: sf, address: 9}]");
+  start(one_line("devices: [{unit: 1, name: inverter, profile: " + own.path() + "/p.yaml}]"));
+  EXPECT_EQ(command({"write", "inverter.sf", "1"}).code, 0);
+  const std::size_t sent = frames("a").size();
+  EXPECT_EQ(command({"read", "inverter.power"}).output, "10000\n");
+  EXPECT_EQ(frames("a").size(), sent + 3);
+  write_file(own.path() + "/p.yaml",
+             "points: [{name: power, address: 0, exponent_point: sf}, {name: sf, address: 9, invalid_if: bad},"
+             "{name: bad, address: 10}]");
+  EXPECT_THAT(command({"check"}).errors, HasSubstr("give its flags to this point"));
+}
+
 TEST_F(ReadAndWrite, AFlagIsNeverPairedWithARememberedValueOfAnotherTime) {
   plug("a", plain_wiring(115200, {1}));
   const TemporaryFolder own;

@@ -30,6 +30,26 @@ TEST_F(Exponents, AFloatIsTheRegisterTimesTenToThePower) {
   }
 }
 
+TEST_F(Exponents, OneThatChangesBetweenTwoFramesNeverScalesTheOthersValue) {
+  for (const char* device_keys : {"", "max_registers: 1"}) {
+    start_inverter(device_keys);
+    for (int period = 2; period <= 5; ++period) {
+      after_request = [&, frames = 0](const std::string&) mutable {
+        const bool is_fine = ++frames / period % 2 == 0;
+        std::tie(holding(0), holding(1)) = is_fine ? std::pair{10000, -1} : std::pair{1000, 0};
+      };
+      after_request("");
+      for (const Time end = now + 1s; now < end; pass(5ms)) {
+        const Pdu answer = ask(100, "03 0000 0002");
+        ASSERT_TRUE(is_exception(answer) || answer == hex("03 04 447A0000")) << to_hex(answer) << device_keys;
+      }
+    }
+    after_request = nullptr;
+    pass(200ms);
+    EXPECT_EQ(ask(100, "03 0000 0002"), hex("03 04 447A0000"));
+  }
+}
+
 TEST_F(Exponents, AWriteMustBeAWholeNumberOfSteps) {
   holding(0) = 0;
   holding(1) = 2;

@@ -20,19 +20,25 @@ Result<PointValue> PointReads::read(const Point& point) {
     const auto words = words_in(range);
     return words ? std::optional{slice(*words, range, needed.range())} : std::nullopt;
   };
-  // A fault may begin or end between two requests, so a flag that needs its own is read before the value and after it.
-  if (!std::ranges::all_of(ranges_of(flags, profile), [&](const Range& range) { return frame.contains(range); })) {
+  // A flag or an exponent may change between two requests. One that needs its own is read before the value and after
+  // it.
+  const Point* exponent = exponent_of(shown, profile);
+  std::optional<Words> exponent_before;
+  if (!std::ranges::all_of(companions_of(shown, profile), [&](const Range& range) { return frame.contains(range); })) {
     if (selection_.is_remembered && !device.is_overheard && !std::exchange(has_greeted_, true) &&
         !client_.greet_as_scan())
       broken_ = Failure{"the gateway does not promise values that are fresh from the device"};
     read_.clear();
     const FlagsSay before = judge_flags(flags, profile, words_of);
     if (before == FlagsSay::fault) return PointValue{};
-    if (before == FlagsSay::unknown) return Failure{error_};
+    if (exponent != nullptr) exponent_before = words_of(*exponent);
+    if (before == FlagsSay::unknown || (exponent != nullptr && !exponent_before)) return Failure{error_};
     read_.clear();
   }
   const auto value = value_of(point, profile, words_of);
   if (!value) return Failure{error_};
+  if (exponent != nullptr && exponent_before && value->number && words_of(*exponent) != exponent_before)
+    return Failure{"its power of ten changed while it was read; try again"};
   return *value;
 }
 

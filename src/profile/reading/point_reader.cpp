@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "profile/flags.h"
 #include "profile/reading/common_keys.h"
 
 namespace rtugate {
@@ -153,6 +154,9 @@ void check_references(const ReadPoint& read, const Profile& profile, int& unknow
           in_quotes(name)));
     }
   }
+  if (const Point* power = profile.point(point.power_point());
+      power != nullptr && !flags_to_heed(*power, profile).empty())
+    read.where.error(fmt::format("{} places the decimal point; give its flags to this point", in_quotes(power->name)));
   for (const auto* flags : {&point.flags, &point.text.ramping_if}) {
     for (const Flag& flag : *flags) {
       if (const Point* source = linked_point(flag.test.field, read.where, profile, unknown_names))
