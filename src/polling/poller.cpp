@@ -81,12 +81,14 @@ void Poller::written(const Range& range, Time now) {
 }
 
 // Hurried polls queue by when they were last tried, ahead of all others, so that one cannot keep the rest waiting.
+// Those that were never tried go in the order in which they were asked for.
 bool Poller::hurry(const Range& piece, bool had_values) {
   constexpr Duration kHeadStart = 48h;
   const auto turn =
       std::ranges::find_if(turns_, [&](const Turn& each) { return std::ranges::count(each.poll.pieces, piece) > 0; });
   if (!had_values && turn->tried != kLongAgo) return false;
-  enqueue(static_cast<std::size_t>(turn - turns_.begin()), std::min(turn->queued, turn->tried - kHeadStart));
+  const Time rank = turn->tried == kLongAgo ? kLongAgo + Duration{++hurried_} : turn->tried;
+  enqueue(static_cast<std::size_t>(turn - turns_.begin()), std::min(turn->queued, rank - kHeadStart));
   return true;
 }
 

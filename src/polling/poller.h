@@ -55,6 +55,7 @@ class Poller {
   std::vector<Turn> turns_;
   std::size_t first_learnt_ = 0;
   std::set<std::pair<Time, std::size_t>> queue_;
+  std::int64_t hurried_ = 0;
   bool is_busy_ = false;
   /// The poll being made, and while it is made apart, which of its pieces.
   std::size_t current_ = 0;
