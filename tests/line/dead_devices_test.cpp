@@ -99,6 +99,18 @@ TEST_F(DeadDevices, OneReturnsBesideAWriterAsSoonAsTheFivePercentAllow) {
   }
 }
 
+TEST_F(DeadDevices, OneDoesNotGoOnSharingTheTimeForProbesWithThoseThatAreBack) {
+  start("devices: [{unit: 1}, {unit: 2, share_reads: false}, {unit: 3}, {unit: 4}, {unit: 5}, {unit: 6}]");
+  unpowered = {2, 3, 4, 5, 6};
+  FakeClient others{{{3, "03 0000 0001"}, {4, "03 0000 0001"}, {5, "03 0000 0001"}, {6, "03 0000 0001"}}, 200ms};
+  run(30s, {&second, &others});
+  // Its probes take the whole timeout. Just after one, all come back.
+  for (const auto probes = frames_like("02"); frames_like("02") == probes;) run(1s, {&second, &others});
+  unpowered = {};
+  run(40s, {&second, &others});
+  EXPECT_THAT(second.right, Not(IsEmpty()));
+}
+
 TEST_F(DeadDevices, OneThatWasDeadForAnHourIsServedAtOnceWhateverItWasAsked) {
   start("units: 1-2");
   busy.rest = 1s;

@@ -106,6 +106,18 @@ void Rationing::charge(std::size_t station, Duration cost, Time now) {
   thorough_ += cost / kShortPerThorough;
 }
 
+// What the others still owe was worked out with this device among them.
+void Rationing::stop_sharing(std::size_t station, Time now) {
+  const auto owes = [&](const Turns& each) { return &each != &turns_[station] && each.paid_until > now; };
+  const auto others = std::ranges::count_if(turns_, owes);
+  for (Turns& each : turns_) {
+    if (!owes(each)) continue;
+    const Time paid_until = now + (each.paid_until - now) * others / (others + 1);
+    if (each.next == each.paid_until) each.next = paid_until;
+    each.paid_until = paid_until;
+  }
+}
+
 // A request that must be sent, and is likely to fail like its client's last, waits until each of the others has had
 // as much of the line. It keeps half of `max_wait` for getting its turn.
 void Rationing::make_client_pay(Job& job, Time now) const {
@@ -138,6 +150,7 @@ void Rationing::exchange_ended(const Job& job, bool was_answered, Duration cost,
   if (job.device == nullptr) return;
   if (was_answered) {
     replied(job.station);
+    if (job.is_probe() && !job.got_reply && job.doubtful_tries == 0) stop_sharing(job.station, now);
     if (uses_[0].client != job.request.client) uses_[1] = uses_[0];
     uses_[0] = {job.request.client, now};
     return;

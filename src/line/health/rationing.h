@@ -60,6 +60,7 @@ class Rationing {
   bool others_want_line(ClientId client, Time now) const;
   bool has_turn(const Job& job, Time now);
   void charge(std::size_t station, Duration cost, Time now);
+  void stop_sharing(std::size_t station, Time now);
   Duration savings(Time now) const;
   Duration cost_of_frame(const Job& job, Duration wait) const;
 
