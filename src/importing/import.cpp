@@ -96,7 +96,7 @@ class ListReader {
     return refused;
   }
 
-  void read_part(std::span<const Row> part, bool has_headings) {
+  std::pair<Strings, std::vector<Row>> headings_and_rows(std::span<const Row> part, bool has_headings) {
     Strings headings = has_headings ? part[0].cells : Strings{};
     const auto longer = has_headings && part.size() > 1 ? with_second_row(headings, part[1]) : std::nullopt;
     if (longer) headings = *longer;
@@ -108,6 +108,11 @@ class ListReader {
       if (is_note) remarks_.push_back({row.line, "this row was taken as a comment, and is no point", true});
       if (!is_note && !(has_headings && row.cells == part[0].cells)) rows.push_back(row);
     }
+    return {std::move(headings), std::move(rows)};
+  }
+
+  void read_part(std::span<const Row> part, bool has_headings) {
+    auto [headings, rows] = headings_and_rows(part, has_headings);
     if (rows.empty()) return;
     Columns columns = find_columns(std::move(headings), rows, settings_, questions_);
     for (const auto& [role, name] : {std::pair{Role::address, "address"}, {Role::name, "name"}}) {
