@@ -1,4 +1,4 @@
-#include "line/serial/serial_line.h"
+#include "line/asking_line.h"
 #include "support/fake_plant.h"
 
 namespace rtugate {
@@ -46,7 +46,7 @@ TEST(Arbiter, AHostWhoseReadIsSharedKeepsItsTurnForItsOtherConnections) {
 
 TEST(Arbiter, AHostThatFillsTheQueueDoesNotShutOutAnother) {
   FakeLine line{"baud: 9600"};
-  for (int n = 0; n < static_cast<int>(SerialLine::kMostWaiting); ++n)
+  for (int n = 0; n < static_cast<int>(AskingLine::kMostWaiting); ++n)
     line.ask(Unit{1}, "07", {.client = n / 32, .host = 1});
   EXPECT_TRUE(line.ask(Unit{1}, "07", {.client = 500, .host = 1}).is_answered());
   line.ask(Unit{2}, "07", {.client = 501, .host = 2});
@@ -82,7 +82,7 @@ TEST(Arbiter, ARequestThatWaitsTooLongIsRefusedAndNeverSent) {
 
 TEST(Arbiter, AFullQueueRefusesAtOnce) {
   FakeLine line{"baud: 9600"};
-  for (int n = 0; n < static_cast<int>(SerialLine::kMostWaiting); ++n) line.ask(Unit{1}, "07", {.client = n});
+  for (int n = 0; n < static_cast<int>(AskingLine::kMostWaiting); ++n) line.ask(Unit{1}, "07", {.client = n});
   EXPECT_EQ(line.ask(Unit{1}, "07").answer(), hex("87 06"));
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "line/serial/exchanger.h"
+
 namespace rtugate {
 namespace {
 
@@ -109,8 +111,8 @@ JobPtr Dispatcher::marker_for(const JobPtr& job, Time now) {
   return probe;
 }
 
-void Dispatcher::conclude(const Exchanger::Ending& ending, Duration cost, Time now) {
-  using Kind = Exchanger::Ending::Kind;
+void Dispatcher::conclude(const Ending& ending, Duration cost, Time now) {
+  using Kind = Ending::Kind;
   const JobPtr& job = ending.job;
   const bool timed_out =
       ending.kind == Kind::unanswered && (job->exchange().expect == Exchange::Expect::reply || ending.passed_on);
@@ -129,7 +131,7 @@ void Dispatcher::on_markers_reply(const Job& marker, Time now) {
   if (const JobPtr waiting = marker.marks_for.lock()) waiting->markers = 0;
 }
 
-void Dispatcher::on_reply(const Exchanger::Ending& ending, Time now) {
+void Dispatcher::on_reply(const Ending& ending, Time now) {
   const JobPtr& job = ending.job;
   Station& station = stations_[job->station];
   station.counters.record_reply(ending.response_time, now);
@@ -148,7 +150,7 @@ void Dispatcher::on_reply(const Exchanger::Ending& ending, Time now) {
   complete(job, std::move(early), now);
 }
 
-void Dispatcher::on_doubtful_reply(const Exchanger::Ending& ending, Time now) {
+void Dispatcher::on_doubtful_reply(const Ending& ending, Time now) {
   const JobPtr& job = ending.job;
   job->markers = 0;
   if (job->doubtful_tries++ == 0 && job->failed_tries > 0) stations_[job->station].needed_retry = true;
@@ -160,7 +162,7 @@ void Dispatcher::on_doubtful_reply(const Exchanger::Ending& ending, Time now) {
   queue_.refuse(job, Exception::no_reply, now);
 }
 
-void Dispatcher::on_timeout(const Exchanger::Ending& ending, Time now) {
+void Dispatcher::on_timeout(const Ending& ending, Time now) {
   const JobPtr& job = ending.job;
   DeviceCounters& counters = stations_[job->station].counters;
   counters.record(ending.evidence);

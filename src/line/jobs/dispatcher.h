@@ -1,9 +1,9 @@
 #pragma once
 
 #include "line/health/rationing.h"
+#include "line/jobs/ending.h"
 #include "line/jobs/job_queue.h"
 #include "line/reporter.h"
-#include "line/serial/exchanger.h"
 
 namespace rtugate {
 
@@ -27,7 +27,7 @@ class Dispatcher {
   /// Returns the job whose frame is to be sent: the chosen one, or a marker that takes its turn.
   JobPtr begin(const Arbiter::Choice& choice, Time now);
   /// `cost` is the line time that the exchange took.
-  void conclude(const Exchanger::Ending& ending, Duration cost, Time now);
+  void conclude(const Ending& ending, Duration cost, Time now);
   /// The connection ended under the job's exchange, which says nothing about the device.
   void interrupted(const JobPtr& job, Time now);
   void heard_late_reply(const Heard& heard);
@@ -44,9 +44,9 @@ class Dispatcher {
   JobPtr marker_for(const JobPtr& job, Time now);
   void show_life(std::size_t station, Time now);
   void on_markers_reply(const Job& marker, Time now);
-  void on_reply(const Exchanger::Ending& ending, Time now);
-  void on_doubtful_reply(const Exchanger::Ending& ending, Time now);
-  void on_timeout(const Exchanger::Ending& ending, Time now);
+  void on_reply(const Ending& ending, Time now);
+  void on_doubtful_reply(const Ending& ending, Time now);
+  void on_timeout(const Ending& ending, Time now);
   /// Whether a job that has started goes on. A write always does, or it might be left half made.
   bool is_wanted(const Job& job) const { return job.changes_state || (!stopping_ && !job.is_abandoned()); }
   void go_on(const JobPtr& job, Time now);

@@ -212,7 +212,7 @@ void Exchanger::end_without_reply(Time now) {
   sort_heard();
 }
 
-Exchanger::Ending& Exchanger::end(Ending::Kind kind) {
+Ending& Exchanger::end(Ending::Kind kind) {
   Flight& flight = flight_.value();
   ending_ = Ending{.kind = kind,
                    .job = std::move(flight.job),

@@ -5,8 +5,7 @@
 #include <utility>
 
 #include "line/bursts.h"
-#include "line/counters.h"
-#include "line/jobs/job.h"
+#include "line/jobs/ending.h"
 #include "line/late/late_replies.h"
 #include "line/receiver.h"
 #include "line/setup.h"
@@ -16,28 +15,6 @@ namespace rtugate {
 /// Runs the one exchange that is on the wire, from its frame to its reply or its timeout.
 class Exchanger {
  public:
-  struct Ending {
-    enum class Kind {
-      replied,
-      /// What came fits the exchange, but may be the reply to an earlier frame.
-      doubtful,
-      unanswered,
-      /// No reply was expected.
-      sent,
-    };
-    Kind kind = Kind::sent;
-    JobPtr job;
-    Bytes reply;
-    /// For an unanswered one, what was heard instead.
-    Outcome evidence = Outcome::silent;
-    /// For an unanswered one, what another gateway said of the device behind it.
-    std::optional<Exception> passed_on;
-    /// For a reply, from the frame's last bit to the reply's first.
-    Duration response_time{};
-    bool heard_other_master = false;
-    Time began, deadline;
-  };
-
   /// Is told of every run of bytes, with the job on the wire if there is one.
   using Listener = std::function<void(const Heard&, const Job*)>;
 

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "line/counters.h"
+#include "line/jobs/job.h"
+
+namespace rtugate {
+
+/// How one exchange has ended.
+struct Ending {
+  enum class Kind {
+    replied,
+    /// What came fits the exchange, but may be the reply to an earlier frame.
+    doubtful,
+    unanswered,
+    /// No reply was expected.
+    sent,
+  };
+  Kind kind = Kind::sent;
+  JobPtr job;
+  Bytes reply;
+  /// For an unanswered one, what was heard instead.
+  Outcome evidence = Outcome::silent;
+  /// For an unanswered one, what another gateway said of the device behind it.
+  std::optional<Exception> passed_on;
+  /// For a reply, from the frame's last bit to the reply's first.
+  Duration response_time{};
+  bool heard_other_master = false;
+  Time began, deadline;
+};
+
+}  // namespace rtugate
