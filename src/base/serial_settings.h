@@ -25,10 +25,14 @@ struct SerialSettings {
   CharacterFormat format;
 
   Duration wire_time(std::size_t characters) const {
+    if (baud == 0) return {};
     return from_seconds(static_cast<double>(characters) * format.bits() / baud);
   }
   bool operator==(const SerialSettings&) const = default;
 };
+
+/// For a device on the network, whose bytes take no time.
+inline constexpr SerialSettings kNoWire{0};
 
 /// Takes `8N1`, `8e1`, `8-N-1` and `8,N,1`.
 std::optional<CharacterFormat> parse_format(std::string_view text);

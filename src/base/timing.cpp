@@ -16,6 +16,7 @@ Duration gap_at(const Span& gap, const SerialSettings& serial) {
 }  // namespace
 
 Duration Span::at(const SerialSettings& serial) const {
+  if (serial == kNoWire) return time;
   return time + from_seconds(characters * std::max(serial.format.bits(), 11) / serial.baud);
 }
 

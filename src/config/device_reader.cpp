@@ -11,28 +11,26 @@ namespace rtugate {
 namespace {
 
 constexpr Duration kStreamMaxAge = 1s;
-// Modbus TCP has no wire time to speak of.
-constexpr SerialSettings kNetworkSpeed{12'000'000};
 // Longer than TCP takes to repeat a lost segment.
 constexpr Duration kRemoteByteTimeout = 300ms;
 
 void settle_timing(Device& device, const TimingKeys& own, const DeviceDefaults& defaults) {
-  const bool is_tcp = device.protocol == "modbus-tcp";
-  if (is_tcp) device.serial = kNetworkSpeed;
+  if (device.is_modbus_tcp()) device.serial = kNoWire;
   TimingKeys weaker = defaults.timing.over(find_protocol(device.protocol)->timing);
   if (defaults.is_remote) weaker = weaker.over({.byte_timeout = Span{kRemoteByteTimeout}});
   device.timing = resolve(own.over(device.profile ? device.profile->timing.over(weaker) : weaker), device.serial);
   if (device.is_talker() && device.timing.max_age == 0ms) device.timing.max_age = kStreamMaxAge;
   // A line's keys are for those of its devices that they can apply to.
   if (!find_protocol(device.protocol)->has_modbus_frames()) device.timing.reply_address = ReplyAddress::same;
-  if (is_tcp || !find_protocol(device.protocol)->has_rtu_frames()) device.timing.crc_order = CrcOrder::low_first;
+  if (!find_protocol(device.protocol)->has_rtu_frames()) device.timing.crc_order = CrcOrder::low_first;
 }
 
-void forbid_idle_keys(Section& keys, const Device& device) {
+void forbid_idle_keys(Section& keys, const Device& device, const DeviceDefaults& defaults) {
   const Protocol& protocol = *find_protocol(device.protocol);
   const std::string reason = fmt::format("does not apply to protocol \"{}\"", protocol.name);
-  if (protocol.name == "modbus-tcp") {
-    for (const char* key : {"baud", "format", "crc_order", "marker"}) keys[key].forbid(reason);
+  if (device.is_modbus_tcp()) {
+    for (const char* key : {"baud", "format"}) keys[key].forbid(reason);
+    if (!defaults.takes_any_id) keys["marker"].forbid(reason + ", unless the line has \"transaction_id: any\"");
   }
   if (!protocol.has_rtu_frames()) keys["crc_order"].forbid(reason);
   if (!protocol.has_modbus_frames()) {
@@ -71,7 +69,7 @@ bool settle_profile(Section& keys, Device& device, ProfileLibrary& library) {
     device.profile = loaded.profile;
     // A profile of Modbus registers holds for a device of any framing.
     const std::string& own = loaded.profile->protocol;
-    const bool stays_tcp = device.protocol == "modbus-tcp" && !own.empty() && find_protocol(own)->is_modbus;
+    const bool stays_tcp = device.is_modbus_tcp() && !own.empty() && find_protocol(own)->is_modbus;
     if (!protocol && !own.empty() && !stays_tcp) device.protocol = own;
   }
   if ((device.protocol == "text") != (device.profile && device.profile->protocol == "text")) {
@@ -145,7 +143,7 @@ void check_option_names(const std::vector<Value>& given, const Device& device, c
 void check_address(const Value& where, const Device& device) {
   if (is_letter_address(where) && !takes_letters(device))
     return where.reject("write a number; only a profile with {address:letter} in its frames takes a letter");
-  if (device.address == Address{0} && find_protocol(device.protocol)->is_modbus && device.protocol != "modbus-tcp") {
+  if (device.address == Address{0} && find_protocol(device.protocol)->is_modbus && !device.is_modbus_tcp()) {
     where.warn("address 0 is the broadcast address, which most devices obey and none answers; set \"address\"");
   }
   if (!device.profile || !is_addressed(device)) return;
@@ -184,7 +182,7 @@ std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults,
     return unit ? std::optional{device} : std::nullopt;
   }
   settle_timing(device, timing, defaults);
-  forbid_idle_keys(keys, device);
+  forbid_idle_keys(keys, device, defaults);
   check_data_bits(keys["format"], device.protocol, device.serial);
   check_address(keys[keys["address"] ? "address" : "unit"], device);
   if (device.protocol == "modbus-rtu" && timing.frame_gap &&

@@ -12,6 +12,7 @@ struct DeviceDefaults {
   std::string protocol;
   TimingKeys timing;
   bool is_remote = false;
+  bool takes_any_id = false;
 };
 
 /// `baud` and `format`.

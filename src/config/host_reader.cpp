@@ -42,8 +42,6 @@ void check_host_is_free(const Value& value, const PortSetup& port, const Config&
   }
 }
 
-bool speaks_modbus_tcp(const Device& device) { return device.protocol == "modbus-tcp"; }
-
 void check_modbus_tcp(Section& keys, const LineSetup& setup) {
   for (const char* key : {"baud", "format"}) {
     if (keys[key])
@@ -54,7 +52,7 @@ void check_modbus_tcp(Section& keys, const LineSetup& setup) {
   if (setup.echo) keys["echo"].forbid("does not apply to Modbus TCP");
   if (setup.broadcast) keys["broadcast"].forbid("does not apply to Modbus TCP, where unit 0 is an ordinary device");
   keys["crc_order"].forbid("does not apply to Modbus TCP");
-  const auto other = std::find_if_not(setup.devices.begin(), setup.devices.end(), speaks_modbus_tcp);
+  const auto other = std::ranges::find_if_not(setup.devices, &Device::is_modbus_tcp);
   if (other == setup.devices.end()) return;
   keys["host"].error(fmt::format(
       R"({} speaks {}, which Modbus TCP cannot carry; if this is a serial server that passes raw bytes, add "protocol: modbus-rtu" to the line)",
@@ -63,6 +61,7 @@ void check_modbus_tcp(Section& keys, const LineSetup& setup) {
 
 void check_raw(Section& keys, const LineConfig& line) {
   const LineSetup& setup = line.setup;
+  keys["transaction_id"].forbid("applies only to Modbus TCP");
   if (!keys["baud"]) keys["host"].warn("9600 baud is assumed for the serial side; add \"baud\"");
   const auto written = keys["host"].is_map() || keys["host"].is_list() ? std::nullopt : keys["host"].text();
   const auto host = written ? parse_host(trimmed(*written)) : std::nullopt;
@@ -70,7 +69,7 @@ void check_raw(Section& keys, const LineConfig& line) {
     keys["host"].reject("a serial server has no usual port, so write it, as in \"" +
                         line.port.path.substr(0, line.port.path.rfind(':')) + ":4001\"");
   for (const Device& device : setup.devices) {
-    if (speaks_modbus_tcp(device))
+    if (device.is_modbus_tcp())
       return keys["host"].error(
           fmt::format("{} speaks modbus-tcp on a line of raw bytes; remove one \"protocol\"", device.label()));
     if (device.serial != setup.serial)
@@ -119,8 +118,7 @@ PortSetup read_host(Section& keys, const Config& config) {
 void settle_host_line(Section& keys, LineConfig& line) {
   LineSetup& setup = line.setup;
   // A line of text instruments has no protocol of its own to name.
-  if (!keys["protocol"] && !setup.devices.empty() &&
-      std::none_of(setup.devices.begin(), setup.devices.end(), speaks_modbus_tcp))
+  if (!keys["protocol"] && !setup.devices.empty() && std::ranges::none_of(setup.devices, &Device::is_modbus_tcp))
     setup.protocol = "modbus-rtu";
   if (setup.is_modbus_tcp()) return check_modbus_tcp(keys, setup);
   check_raw(keys, line);

@@ -57,8 +57,9 @@ class LineReader {
     setup.name = read_line_name(keys_, line_, config_);
     keys_.rename(fmt::format("line \"{}\"", setup.name));
     if (!setup.is_remote) keys_.require("baud", "\"baud: 9600\", or whatever its devices use");
+    setup.takes_any_id = keys_["transaction_id"].choice({"same", "any"}) == 1U;
     defaults_ = {read_serial(keys_, {}), read_protocol(keys_["protocol"], protocol_names()).value_or(setup.protocol),
-                 read_timing(keys_), setup.is_remote};
+                 read_timing(keys_), setup.is_remote, setup.takes_any_id};
     if (defaults_.protocol == "text") {
       keys_["protocol"].reject("a text instrument needs a profile, so list it under \"devices\"");
       defaults_.protocol = setup.protocol;
@@ -84,9 +85,9 @@ class LineReader {
 
  private:
   void forbid_network_keys() {
-    for (const char* key : {"connect_delay", "close_when_idle"}) keys_[key].forbid("needs \"host\"");
+    for (const char* key : {"connect_delay", "close_when_idle", "transaction_id"}) keys_[key].forbid("needs \"host\"");
     const std::vector<Device>& devices = line_.setup.devices;
-    if (std::any_of(devices.begin(), devices.end(), [](const Device& each) { return each.protocol == "modbus-tcp"; }))
+    if (std::ranges::any_of(devices, &Device::is_modbus_tcp))
       keys_["protocol"].error(R"(protocol "modbus-tcp" needs "host" in place of "port")");
   }
 

@@ -34,6 +34,7 @@ struct Device {
   /// Its line has `listen_only`.
   bool is_overheard = false;
 
+  bool is_modbus_tcp() const { return protocol == "modbus-tcp"; }
   bool is_talker() const { return profile && profile->stream; }
   /// Such as `unit 10 (scale)`.
   std::string label() const;

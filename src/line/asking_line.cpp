@@ -37,6 +37,7 @@ void AskingLine::port_closed(Time now) {
 // Returns the job that was on the wire, if any.
 JobPtr AskingLine::drop_port(Time now) {
   is_open_ = false;
+  deafness_.connection_ended(now);
   const auto ending = abort_exchange(now);
   if (ending) end_turn(*ending, now);
   return ending ? ending->job : nullptr;
@@ -55,6 +56,7 @@ Arbiter::Choice AskingLine::choose(Time now) {
 
 void AskingLine::frame_sent(Time last_bit) {
   const Job& job = *on_wire();
+  busy_before_ = reporter_.counters().busy_refusals;
   if (job.device != nullptr && job.timing->min_interval > 0ms)
     stations_[job.station].next_frame = last_bit + job.timing->min_interval;
 }
@@ -70,6 +72,7 @@ void AskingLine::on_heard(const Heard& heard, const Job* job) {
   }
   if (job != nullptr && job->device != nullptr && !heard.departure.text.empty())
     stations_[job->station].counters.record_departure(heard.departure, heard.at);
+  if (heard.kind != Heard::Kind::stray && heard.kind != Heard::Kind::echo) deafness_.heard_frame();
   reporter_.heard(heard, device, job);
 }
 
@@ -80,8 +83,27 @@ void AskingLine::note_repeats(std::size_t station, Time now) {
 }
 
 void AskingLine::conclude(const std::optional<Ending>& ending, Time now) {
+  if (ending && ending->job->device != nullptr) {
+    if (setup_.is_remote) watch_connection(*ending, now);
+    note_slow_reply(*ending, now);
+  }
   if (ending) dispatcher_.conclude(*ending, end_turn(*ending, now), now);
   dispatcher_.note_idleness(now);
+}
+
+void AskingLine::watch_connection(const Ending& ending, Time now) {
+  if (ending.job->exchange().expect != Exchange::Expect::reply) return;
+  if (ending.kind == Ending::Kind::unanswered) return deafness_.missed(ending.began, ending.deadline - ending.began);
+  if (deafness_.replied()) reporter_.saw(Habit::stops_answering, now);
+}
+
+void AskingLine::note_slow_reply(const Ending& ending, Time now) {
+  const Job& job = *ending.job;
+  const Duration max_wait = job.request.start_by - job.submitted;
+  if (reporter_.counters().busy_refusals == busy_before_ || ending.response_time < std::max<Duration>(max_wait / 2, 1s))
+    return;
+  DeviceCounters& counters = stations_[job.station].counters;
+  std::tie(counters.slow_reply, counters.slow_reply_came) = std::pair{ending.response_time, now};
 }
 
 // Returns the line time that the exchange took.
@@ -111,8 +133,9 @@ void AskingLine::inherit(const Legacy& legacy) {
   }
 }
 
-LineStatus AskingLine::status(Time /*now*/) const {
+LineStatus AskingLine::status(Time now) const {
   LineStatus status = reporter_.status();
+  status.warnings = reporter_.habits(now);
   status.use = uses_.last();
   status.waiting = queue_.arbiter().size();
   for (std::size_t device = 0; device < setup_.devices.size(); ++device) {

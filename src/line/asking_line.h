@@ -1,5 +1,6 @@
 #pragma once
 
+#include "line/deafness.h"
 #include "line/jobs/dispatcher.h"
 #include "line/line.h"
 
@@ -24,6 +25,8 @@ class AskingLine : public Line {
   void port_opened(Time now, bool takes_wire_time, Bursts bursts) override;
   void port_closed(Time now) override;
   void port_lost(const std::string& reason, Time now, const std::string& cause) override;
+  bool wants_new_connection(Time now) const override { return !is_exchanging() && deafness_.is_deaf(now); }
+  void saw(Habit habit, Time now) override { reporter_.saw(habit, now); }
 
   bool needs_vigil() const override { return false; }
   bool is_exchanging() const override { return on_wire() != nullptr; }
@@ -44,7 +47,7 @@ class AskingLine : public Line {
   virtual Duration exchange_ended(const Job& job, Time now) = 0;
 
   /// Whether a frame may be sent, as far as the port and the last exchange go.
-  bool is_free() const { return is_open_ && !is_exchanging(); }
+  bool is_free(Time now) const { return is_open_ && !is_exchanging() && !wants_new_connection(now); }
   /// The job whose frame is next, once those that need none are answered.
   Arbiter::Choice choose(Time now);
   void frame_sent(Time last_bit);
@@ -52,16 +55,21 @@ class AskingLine : public Line {
   void on_heard(const Heard& heard, const Job* job);
   void conclude(const std::optional<Ending>& ending, Time now);
 
-  LateReplies late_{setup_.devices, stations_, setup_.is_modbus_tcp()};
+  LateReplies late_{setup_.devices, stations_, setup_.replies_name_request()};
   JobQueue queue_{setup_, stations_, reporter_.counters(), answers_};
   Dispatcher dispatcher_{setup_, stations_, queue_, late_, reporter_};
 
  private:
   void note_repeats(std::size_t station, Time now);
+  void watch_connection(const Ending& ending, Time now);
+  void note_slow_reply(const Ending& ending, Time now);
   JobPtr drop_port(Time now);
   Duration end_turn(const Ending& ending, Time now);
 
+  Deafness deafness_{!setup_.is_modbus_tcp()};
   UseLog uses_;
+  /// How many requests had got 06 when the latest frame was sent.
+  std::uint64_t busy_before_ = 0;
   bool is_open_ = false;
 };
 

@@ -20,10 +20,17 @@ void push_bounded(std::vector<Item>& items, Item item, std::size_t most) {
 
 void DeviceCounters::record(Outcome outcome) {
   push_bounded(outcomes, outcome, kOutcomesKept);
-  ++(outcome == Outcome::replied ? replies : timeouts);
+  ++(outcome == Outcome::replied || outcome == Outcome::declined ? replies : timeouts);
   if (outcome == Outcome::garbled) ++garbled;
   if (outcome == Outcome::foreign) ++foreign;
-  if (outcome == Outcome::mismatched) ++mismatched;
+  if (outcome == Outcome::mismatched || outcome == Outcome::wrong_id) ++mismatched;
+}
+
+void DeviceCounters::record_single_write(ByteView request, bool was_taken, Time now) {
+  if (request[0] != function::write_coil && request[0] != function::write_register) return;
+  takes_single_writes |= was_taken;
+  single_writes_failed = takes_single_writes ? 0 : std::min(single_writes_failed + 1, kManySingleWrites);
+  single_write_failed = now;
 }
 
 void DeviceCounters::record_answer(const Pdu& answer, bool from_device) {
@@ -51,7 +58,7 @@ void DeviceCounters::record_late_reply(Duration response_time) {
   if (std::count(outcomes.begin(), outcomes.end(), Outcome::late) == 0) slowest_late_reply = {};
   slowest_late_reply = std::max(slowest_late_reply, response_time);
   const auto failed = std::find_if(outcomes.rbegin(), outcomes.rend(),
-                                   [](Outcome each) { return each != Outcome::replied && each != Outcome::late; });
+                                   [](Outcome each) { return each != Outcome::replied && each < Outcome::late; });
   if (failed != outcomes.rend()) *failed = Outcome::late;
 }
 

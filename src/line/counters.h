@@ -14,9 +14,11 @@
 namespace rtugate {
 
 /// How one exchange ended. The failures are in rising order of how much they tell.
-enum class Outcome : std::uint8_t { replied, silent, garbled, foreign, mismatched, late };
+enum class Outcome : std::uint8_t { replied, silent, garbled, foreign, mismatched, wrong_id, late, declined };
 
 struct DeviceCounters {
+  static constexpr int kManySingleWrites = 2;
+
   std::uint64_t requests = 0;
   /// Requests that got 0B, and of those the ones that never used the line.
   std::uint64_t failures = 0, refused_offline = 0;
@@ -38,12 +40,21 @@ struct DeviceCounters {
   /// Of the latest text reply that did not fit.
   Departure departure;
   Time departed = kLongAgo;
+  /// The writes of function 05 or 06 that it has ignored, or refused with 01. None once it has taken one.
+  int single_writes_failed = 0;
+  bool takes_single_writes = false;
+  Time single_write_failed = kLongAgo;
+  /// The latest reply that took so long that a request behind it got 06.
+  Duration slow_reply{};
+  Time slow_reply_came = kLongAgo;
 
   /// One bad reply comes as several runs of bytes. The one that fitted furthest explains it best.
   void record_departure(const Departure& latest, Time now);
   /// `from_device` says that a reply has had a part in it.
   void record_answer(const Pdu& answer, bool from_device);
   void record(Outcome outcome);
+  /// Ignores other requests.
+  void record_single_write(ByteView request, bool was_taken, Time now);
   void record_reply(Duration response_time, Time now);
   /// Corrects the latest failure, which was judged before the reply came.
   void record_late_reply(Duration response_time);
@@ -82,7 +93,7 @@ struct DeviceStatus {
   DeviceCounters counters;
 };
 
-/// A weakness of a port that still works, in a word for programs and a sentence with the cure.
+/// A weakness of a port or a connection that still works, in a word for programs and a sentence with the cure.
 struct PortWarning {
   std::string cause, text;
 
@@ -96,7 +107,7 @@ struct LineStatus {
   /// The same in a word for programs.
   std::string port_cause;
   bool is_remote = false;
-  /// The last that a Modbus TCP device sent was something else.
+  /// A Modbus TCP device has sent only something else.
   bool wrong_framing = false;
   std::vector<PortWarning> warnings;
   bool jammed = false, unannounced_echo = false, missing_echo = false;

@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "drivers/protocols.h"
+#include "line/habits.h"
 #include "line/listening/overheard_diagnosis.h"
 
 namespace rtugate {
@@ -16,7 +18,8 @@ constexpr Duration kSecondMasterRemembered = 60s;
 // The failure that tells most, among those common enough not to be chance. Silence tells least: a slow or
 // garbled device misses some requests altogether.
 std::optional<Outcome> telling_failure(const std::vector<Outcome>& outcomes, std::ptrdiff_t failures) {
-  for (const Outcome kind : {Outcome::late, Outcome::mismatched, Outcome::foreign, Outcome::garbled, Outcome::silent}) {
+  for (const Outcome kind : {Outcome::late, Outcome::wrong_id, Outcome::declined, Outcome::mismatched, Outcome::foreign,
+                             Outcome::garbled, Outcome::silent}) {
     const std::ptrdiff_t count = std::count(outcomes.begin(), outcomes.end(), kind);
     if (count > 0 && count * 5 >= failures) return kind;
   }
@@ -57,15 +60,58 @@ Diagnosis diagnose_talker(const Device& device, DeviceState state, const DeviceC
           "A and B may be swapped."};
 }
 
-Diagnosis explain(Outcome failure, const Device& device, const DeviceCounters& counters) {
-  if (device.protocol == "modbus-tcp" && (failure == Outcome::silent || failure == Outcome::garbled)) {
+Diagnosis explain_tcp(Outcome failure, const Device& device, DeviceState state) {
+  if (failure == Outcome::wrong_id)
+    return {"wrong-id",
+            R"(Replies do not carry the transaction id of their request. Set "transaction_id: any" on the line.)"};
+  if (failure == Outcome::garbled) {
     return {
-        "no-reply",
+        "garbled",
         fmt::format(
-            "It is connected, but nothing answers for address {}. Check that address; many devices want 0, 1 or 255. "
-            "Some need a \"connect_delay\". A serial server that passes raw bytes needs \"protocol: modbus-rtu\".",
-            number(device.address))};
+            "Bytes arrive but form no certain reply. If \"rtugate monitor --hex\" shows replies that pause for "
+            "over {}, raise \"byte_timeout\". A serial server that passes raw bytes needs \"protocol: modbus-rtu\".",
+            to_string(device.timing.byte_timeout))};
   }
+  if (failure == Outcome::declined && state == DeviceState::online) {
+    return {
+        "not-fitted",
+        "It answers some requests with exception 0A or 0B, and the clients get those. Such registers often belong to "
+        "equipment that is not fitted; leave them out of the clients and of \"poll\"."};
+  }
+  if (failure == Outcome::declined) {
+    return {"no-reply", fmt::format("The other end gives exception 0A or 0B for address {}. Check that address, and "
+                                    "if it is a gateway, the device behind it.",
+                                    number(device.address))};
+  }
+  return {
+      "no-reply",
+      fmt::format("It is connected, but nothing answers for address {}. Check that address; many devices want 0, 1 or "
+                  "255. Some need a \"connect_delay\", or a longer \"response_timeout\". A serial server that passes "
+                  "raw bytes needs "
+                  "\"protocol: modbus-rtu\".",
+                  number(device.address))};
+}
+
+// What does not show in the outcomes of its exchanges.
+Diagnosis diagnose_habit(const Device& device, const DeviceCounters& counters, Time now) {
+  const bool sends_single_writes = find_protocol(device.protocol)->is_modbus &&
+                                   (!device.profile || device.profile->offers(function::write_register));
+  if (sends_single_writes && counters.single_writes_failed == DeviceCounters::kManySingleWrites &&
+      now < counters.single_write_failed + kHabitRemembered) {
+    return {"no-single-writes",
+            "It has taken no write of function 05 or 06. If it needs 0F or 10, give it a profile that lists only what "
+            "it has, "
+            "such as \"functions: [3, 4, 16]\"."};
+  }
+  if (now >= counters.slow_reply_came + kHabitRemembered) return {};
+  const double seconds = in_seconds(counters.slow_reply);
+  return {"slow-registers",
+          fmt::format("Some replies take {:.1f}s, and requests behind them got 06. Set \"max_wait: {:.0f}s\" under "
+                      "\"server\", and read those registers seldom, with \"poll\".",
+                      seconds, std::ceil(2 * seconds))};
+}
+
+Diagnosis explain(Outcome failure, const Device& device, const DeviceCounters& counters) {
   switch (failure) {
     case Outcome::late: {
       const double slowest = in_milliseconds(counters.slowest_late_reply);
@@ -161,13 +207,19 @@ Diagnosis diagnose(const Device& device, DeviceState state, const DeviceCounters
                                       "some registers, needs a longer \"frame_gap\", or has a loose wire.",
                                       failures, outcomes.size())};
   }
-  return explain(*failure, device, counters);
+  const bool is_as_on_a_wire =
+      *failure == Outcome::late || *failure == Outcome::mismatched || *failure == Outcome::foreign;
+  return device.is_modbus_tcp() && !is_as_on_a_wire ? explain_tcp(*failure, device, state)
+                                                    : explain(*failure, device, counters);
 }
 
 Diagnosis diagnose(const Device& device, const DeviceStatus& status, const LineStatus& line, Time now) {
   Diagnosis own = diagnose(device, status.state, status.counters);
+  if (own.cause.empty() || own.cause == "unreliable") {
+    if (Diagnosis habit = diagnose_habit(device, status.counters, now); !habit.cause.empty()) own = std::move(habit);
+  }
   Diagnosis shared = diagnose(line, now);
-  if (line.is_remote && device.protocol != "modbus-tcp" && (own.cause == "no-reply" || own.cause == "garbled"))
+  if (line.is_remote && !device.is_modbus_tcp() && (own.cause == "no-reply" || own.cause == "garbled"))
     own.text += " The serial server must have the same settings, and pass raw bytes: no Telnet, no Modbus TCP.";
   // An echo is dealt with, so it does not explain a device's silence.
   const bool line_explains = !shared.cause.empty() && (own.cause.empty() || shared.cause != "echo");

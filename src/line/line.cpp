@@ -1,6 +1,7 @@
 #include "line/line.h"
 
 #include "line/listening/listening_line.h"
+#include "line/serial/serial_line.h"
 #include "line/stream/stream_line.h"
 #include "line/tcp/tcp_line.h"
 
@@ -18,8 +19,7 @@ void Line::answer(const Request& request, Pdu pdu) {
 std::unique_ptr<Line> make_line(LineSetup setup, TrafficSink sink) {
   if (setup.listen_only) return std::make_unique<ListeningLine>(std::move(setup), std::move(sink));
   if (setup.is_modbus_tcp()) return std::make_unique<TcpLine>(std::move(setup), std::move(sink));
-  if (!setup.devices.empty() && setup.devices[0].is_talker())
-    return std::make_unique<StreamLine>(std::move(setup), std::move(sink));
+  if (setup.is_stream()) return std::make_unique<StreamLine>(std::move(setup), std::move(sink));
   return std::make_unique<SerialLine>(std::move(setup), std::move(sink));
 }
 

@@ -7,6 +7,7 @@
 #include "base/bytes.h"
 #include "base/vigil.h"
 #include "line/bursts.h"
+#include "line/habits.h"
 #include "line/late/recovery.h"
 #include "line/notices.h"
 
@@ -31,6 +32,8 @@ struct Legacy {
   Duration pause{};
   /// The adapter hears itself, and no key says so.
   bool echoes = false;
+  /// The latest transaction id. A gateway may give the next connection a reply that was meant for this one.
+  std::uint16_t transaction = 0;
 };
 
 /// What runs on a port: a line, or the gateway's end of a serial master's wire. It is told what happens and when, and
@@ -51,8 +54,9 @@ class PortLogic {
   virtual void port_closed(Time now) = 0;
   /// `cause` is the reason in a word for programs.
   virtual void port_lost(const std::string& reason, Time now, const std::string& cause = "no-port") = 0;
-  /// What has come cannot be followed any further, so the connection must be dropped.
-  virtual bool has_lost_framing() const { return false; }
+  /// It sends nothing more until the connection has been closed and made again.
+  virtual bool wants_new_connection(Time /*now*/) const { return false; }
+  virtual void saw(Habit /*habit*/, Time /*now*/) {}
 
   /// Whether it takes the age of anything from when that is heard, and so must be told of hold-ups.
   virtual bool needs_vigil() const { return true; }

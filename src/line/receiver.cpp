@@ -76,29 +76,6 @@ void Receiver::hear(ByteView bytes, Duration pause, Time now) {
   scan(false);
 }
 
-void Receiver::hear_frame(ByteView frame, bool is_current, Time now) {
-  last_byte_ = now;
-  const Candidate whole{frame, true};
-  const auto is_reply = [&](const Match& match) {
-    return match.kind == Match::Kind::reply && match.length == frame.size();
-  };
-  if (!is_current || !awaited_) {
-    if (is_reply(late_.recognise(whole, now))) {
-      emit_late(frame, false);
-    } else {
-      emit(Heard::Kind::late, frame);
-    }
-    return;
-  }
-  const Match match = awaited_(whole);
-  if (is_reply(match)) {
-    accept(frame);
-  } else {
-    emit(match.kind == Match::Kind::foreign ? Heard::Kind::foreign : Heard::Kind::mismatch, frame);
-    heard_.back().sender = match.sender;
-  }
-}
-
 void Receiver::tick(Time now) {
   if (now >= next_tick()) scan(true);
 }

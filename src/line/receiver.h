@@ -5,25 +5,9 @@
 
 #include "drivers/driver.h"
 #include "line/echo.h"
-#include "line/jobs/job.h"
-#include "line/late/late_replies.h"
+#include "line/heard.h"
 
 namespace rtugate {
-
-/// A run of bytes from the line, and what it turned out to be.
-struct Heard {
-  enum class Kind { reply, echo, late, foreign, mismatch, other_master, stray, repeated };
-  Kind kind = Kind::stray;
-  Bytes bytes;
-  /// When its last byte came.
-  Time at;
-  /// For a foreign frame, the address in it.
-  int sender = -1;
-  /// For a late reply: whose it is, and whether it would also do for the exchange on the wire.
-  LateReplies::Late late;
-  bool fits_awaited = false;
-  Departure departure;
-};
 
 /// Sorts every byte that comes in. A frame may start at any byte; the earliest that still might is waited for.
 class Receiver {
@@ -51,8 +35,6 @@ class Receiver {
 
   /// The port may need `pause` to hand over the next burst, on top of the byte timeout.
   void hear(ByteView bytes, Duration pause, Time now);
-  /// Bytes that are known to be one frame, and no echo. Unless `is_current`, they answer an earlier frame.
-  void hear_frame(ByteView frame, bool is_current, Time now);
   ByteView unsorted() const { return buffer_; }
   std::size_t unsorted_bytes() const { return buffer_.size(); }
   void tick(Time now);

@@ -33,17 +33,35 @@ void Reporter::port_lost(const std::string& reason, const std::string& cause, Ti
   status_.port_open = status_.jammed = status_.unannounced_echo = status_.missing_echo = told_of_echo_ = false;
 }
 
+void Reporter::set_wrong_framing(bool is_wrong, Time now) {
+  if (!std::exchange(status_.wrong_framing, is_wrong) && is_wrong)
+    notices_.add(Notice::Level::warning, wrong_framing_diagnosis().text, now);
+}
+
+void Reporter::saw(Habit habit, Time now) {
+  // The log is told once, since a habit costs nothing and may show seldom for years.
+  if (habits_.insert_or_assign(habit, now).second) notices_.add(Notice::Level::info, warning_of(habit).text, now);
+}
+
+std::vector<PortWarning> Reporter::habits(Time now) const {
+  std::vector<PortWarning> warnings;
+  for (const auto& [habit, seen] : habits_) {
+    if (now < seen + kHabitRemembered) warnings.push_back(warning_of(habit));
+  }
+  return warnings;
+}
+
 void Reporter::jammed(Time now) {
   ++counters().jams;
   if (!std::exchange(status_.jammed, true)) notices_.add(Notice::Level::error, jam_diagnosis().text, now);
 }
 
-void Reporter::frame_sent(const Job& job, Time began, Duration gap, Time last_bit) {
+void Reporter::frame_sent(const Job& job, const Bytes& frame, Time began, Duration gap, Time last_bit) {
   if (std::exchange(status_.jammed, false)) notices_.add(Notice::Level::info, "the line falls silent again", began);
   ++counters().frames_sent;
   if (job.device == nullptr) ++counters().broadcasts;
   shown_until_ = last_bit;
-  if (sink_) sink_({std::nullopt, began, gap, job.exchange().frame, job.device, cause_of(job)});
+  if (sink_) sink_({std::nullopt, began, gap, frame, job.device, cause_of(job)});
 }
 
 void Reporter::heard(const Heard& heard, const Device* device, const Job* job) {

@@ -18,12 +18,17 @@ struct LineSetup {
   bool broadcast = false;
   Duration broadcast_delay = 100ms;
   std::vector<Device> devices;
+  /// Its Modbus TCP device does not echo the transaction id.
+  bool takes_any_id = false;
   /// Another master owns the line, and nothing is ever sent.
   bool listen_only = false;
   /// It is reached over TCP.
   bool is_remote = false;
 
   bool is_modbus_tcp() const { return protocol == "modbus-tcp"; }
+  /// Whether a late reply cannot be taken for another.
+  bool replies_name_request() const { return is_modbus_tcp() && !takes_any_id; }
+  bool is_stream() const { return !devices.empty() && devices[0].is_talker(); }
 
   bool operator==(const LineSetup&) const = default;
 };

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "line/receiver.h"
+#include "line/heard.h"
 
 namespace rtugate {
 

@@ -72,7 +72,7 @@ Player modbus_player(const std::vector<const Device*>& units) {
                                          : "from the points of " + profiles.front()->name};
   if (device.protocol == "modbus-ascii") {
     player.respond = simulator::over_ascii(device.address, std::move(server));
-  } else if (device.protocol == "modbus-tcp") {
+  } else if (device.is_modbus_tcp()) {
     // Over TCP, 0 is an address like any other.
     player.respond = [address = device.address, server](ByteView frame, Time now) -> simulator::Reaction {
       if (frame[0] != number(address)) return std::nullopt;

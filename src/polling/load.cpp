@@ -9,8 +9,7 @@ namespace rtugate {
 
 Duration least_time_for(const Exchange& exchange, const Device& device) {
   const Timing& timing = device.timing;
-  const Duration turnaround = (device.protocol == "modbus-tcp" ? 0ms : resolve({}, device.serial).frame_gap) +
-                              timing.response_delay + exchange.response_delay;
+  const Duration turnaround = resolve({}, device.serial).frame_gap + timing.response_delay + exchange.response_delay;
   return device.serial.wire_time(exchange.frame.size() + exchange.reply_size) + turnaround +
          std::max({timing.frame_gap, timing.pause_after, exchange.pause_after});
 }

@@ -37,7 +37,8 @@ bool may_hide_write(ByteView request, const DeviceLink& target) {
   if (request.size() <= kPlainRead || device.protocol == "modbus-ascii") return false;
   const LineSetup& line = target.line->setup();
   const auto speaks_rtu = [](const Device& each) { return find_protocol(each.protocol)->has_rtu_frames(); };
-  if (!std::ranges::all_of(line.devices, speaks_rtu)) return true;
+  if (!line.is_modbus_tcp() && !std::ranges::all_of(line.devices, speaks_rtu)) return true;
+  // A Modbus TCP device may be a gateway, and pass the request on in RTU.
   const Bytes frame = in_crc_order(rtu_frame(device.address, request), device.timing.crc_order);
   for (std::size_t at = 1; at + kRtuOverhead < frame.size(); ++at) {
     const ByteView tail = ByteView{frame}.subspan(at);

@@ -228,6 +228,7 @@ std::string traffic_json(const TrafficLog::Page& page) {
                       {"gap_ms", frame.gap < 24h ? Json(rounded(in_milliseconds(frame.gap))) : Json{}},
                       {"client", frame.client ? *frame.client : ""},
                       {"unit", frame.unit ? Json(number(*frame.unit)) : Json{}},
+                      {"protocol", frame.protocol},
                       {"bytes", to_hex(frame.bytes, "")},
                       {"rtu", rtu ? Json(to_hex(*rtu, "")) : Json{}},
                       {"meaning", meaning_of(frame)}});

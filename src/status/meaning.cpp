@@ -8,6 +8,7 @@
 #include "drivers/protocols.h"
 #include "modbus/ascii.h"
 #include "modbus/rtu.h"
+#include "modbus/tcp_reply.h"
 
 namespace rtugate {
 namespace {
@@ -69,6 +70,7 @@ std::string kind_name(const LoggedFrame& frame) {
 
 std::optional<Bytes> as_rtu(const LoggedFrame& frame) {
   if (frame.heard == Heard::Kind::stray) return std::nullopt;
+  if (frame.is_modbus_tcp()) return rtu_frame(Address{frame.bytes[kTcpHeader - 1]}, tcp_pdu(frame.bytes));
   if (const auto ascii = parse_ascii_frame(frame.bytes)) return rtu_frame(ascii->address, ascii->pdu);
   const bool may_be_rtu =
       find_protocol(frame.protocol)->family == "rtu" || (frame.heard && frame.heard != Heard::Kind::reply);

@@ -21,6 +21,8 @@ struct LoggedFrame {
   /// It is from a serial master's wire, where the gateway is the one that answers.
   bool is_at_master = false;
   std::string departure;
+
+  bool is_modbus_tcp() const { return protocol == "modbus-tcp"; }
 };
 
 /// The latest frames of all lines, in a ring. Lines add to it and never wait for a viewer.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "line/line.h"
 #include "transport/link.h"
 #include "transport/port_thread.h"
@@ -41,7 +43,7 @@ class LineRunner : public LineLink, public PortThread {
   LineStatus status() const override {
     const Lock lock{mutex_};
     LineStatus status = line_.status(Clock::now());
-    status.warnings = warnings(Clock::now());
+    std::ranges::move(warnings(Clock::now()), std::back_inserter(status.warnings));
     return status;
   }
 

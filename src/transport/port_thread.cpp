@@ -6,12 +6,13 @@
 #include <array>
 
 #include "base/text.h"
-#include "line/diagnosis.h"
 
 namespace rtugate {
 namespace {
 
 constexpr Duration kWarningRemembered = 10min;
+// A connection that ends sooner after a reply was not ended for being idle.
+constexpr Duration kSurelyIdle = 100ms;
 
 }  // namespace
 
@@ -20,6 +21,7 @@ PortThread::PortThread(std::string name, PortSetup port, const LineSetup& line, 
     : port_(std::move(port)),
       hand_over_(std::move(hand_over)),
       hooks_(std::move(hooks)),
+      connects_on_demand_(!line.listen_only && !line.is_stream()),
       logic_(std::move(logic)),
       transport_(make_transport(port_, line)),
       thread_([this, name = std::move(name)] { run(name); }) {}
@@ -94,15 +96,13 @@ bool PortThread::turn() {
   Lock lock{mutex_};
   sleeps_until_ = kLongAgo;
   if (logic_->has_work()) last_work_ = now;
-  if (transport_->is_open() && !logic_->is_exchanging() && transport_->is_spent(now)) {
-    transport_->close();
-    logic_->port_closed(now);
-  }
+  renew_if_spent(now);
   if (const auto transmission = logic_->advance(now)) {
     lock.unlock();
     transmit(*transmission);
     lock.lock();
   }
+  renew_if_spent(now);
   const Time idle_at = close_if_idle(now);
   const bool tries_again = !transport_->is_open() && wants_port();
   Time wake = std::min({logic_->next_wake(now), idle_at, tries_again ? transport_->next_attempt() : kNever});
@@ -132,6 +132,17 @@ bool PortThread::turn() {
   if (watched[0].revents != 0) wakeup_.clear();
   if (const auto failure = transport_->handle({watched[1], watched[2]})) lose_port(*failure);
   return true;
+}
+
+void PortThread::renew_if_spent(Time now) {
+  if (!transport_->is_open() || logic_->is_exchanging()) return;
+  if (transport_->is_spent()) {
+    logic_->saw(Habit::single_use, now);
+  } else if (!logic_->wants_new_connection(now)) {
+    return;
+  }
+  transport_->close();
+  logic_->port_closed(now);
 }
 
 // Returns when to look again.
@@ -170,11 +181,6 @@ void PortThread::listen() {
   if (bytes->empty()) return;
   if (logic_->has_work()) last_work_ = now;
   logic_->hear(*bytes, now);
-  if (!logic_->has_lost_framing()) return;
-  transport_->distrust();
-  transport_->close();
-  const Diagnosis diagnosis = wrong_framing_diagnosis();
-  logic_->port_lost(diagnosis.text, now, diagnosis.cause);
 }
 
 void PortThread::transmit(const Transmission& transmission) {
@@ -191,8 +197,11 @@ void PortThread::lose_port(const Failure& failure) {
   if (warning && Clock::now() > lost_at_ + kWarningRemembered) hooks_.notice({Notice::Level::warning, warning->text});
   const std::scoped_lock lock{mutex_};
   if (warning) std::tie(loss_warning_, lost_at_) = std::pair{*warning, Clock::now()};
-  if (transport_->reopens_at_once()) return logic_->port_closed(Clock::now());
-  logic_->port_lost(failure.message, Clock::now(), transport_->cause());
+  const Time now = Clock::now();
+  if (!transport_->reopens_at_once()) return logic_->port_lost(failure.message, now, transport_->cause());
+  is_resting_ = connects_on_demand_ && !logic_->has_work();
+  if (is_resting_ && now > last_work_ + kSurelyIdle) logic_->saw(Habit::closes_idle, now);
+  logic_->port_closed(now);
 }
 
 }  // namespace rtugate

@@ -59,11 +59,13 @@ class PortThread {
   void try_to_open();
   void listen();
   void transmit(const Transmission& transmission);
+  void renew_if_spent(Time now);
   Time close_if_idle(Time now);
   void lose_port(const Failure& failure);
 
   const HandOver hand_over_;
   const Hooks hooks_;
+  const bool connects_on_demand_;
   Wakeup wakeup_;
 
   // Under the mutex.
@@ -72,7 +74,7 @@ class PortThread {
   std::vector<PortWarning> warnings_;
   PortWarning loss_warning_;
   Time lost_at_ = kLongAgo;
-  /// Closed by `close_when_idle`, until there is work again.
+  /// Either end has closed the idle connection, and it stays so until there is work again.
   bool is_resting_ = false;
   Time last_work_ = kLongAgo;
   bool has_port_ = false, stopping_ = false, settle_ = false;

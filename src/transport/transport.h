@@ -37,10 +37,8 @@ class Transport {
   virtual std::string cause() const { return "no-port"; }
   /// After `close`: it was working, so it opens again at once and requests may as well wait.
   virtual bool reopens_at_once() const { return false; }
-  /// Between exchanges: it would serve better if it were closed and opened again.
-  virtual bool is_spent(Time /*now*/) const { return false; }
-  /// Call before `close` if the other end misbehaves, so that it is given a rest.
-  virtual void distrust() {}
+  /// Between exchanges: the other end takes one request for each connection, and has had that.
+  virtual bool is_spent() const { return false; }
 
   virtual Watched watched() const = 0;
   /// Takes what the sleep found.

@@ -183,7 +183,7 @@ void fuzz_tcp_replies(ByteView input) {
     now += input[0] % 4 == 0 ? 600ms : 1ms;
     if (line->advance(now)) line->sent(now);
     line->hear(take_piece(input), now);
-    if (line->has_lost_framing()) {
+    if (line->wants_new_connection(now)) {
       line->port_closed(now);
       line->port_opened(now, false);
     }

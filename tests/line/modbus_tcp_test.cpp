@@ -37,7 +37,7 @@ TEST(ModbusTcpLine, ARepeatedReadWaitsAMillisecondAtMostForThoseWhoJustHadIt) {
 
 TEST(ModbusTcpLine, TheRightIdIsNotEnough) {
   for (const char* reply :
-       {"0005 02 03 02 1111", "0005 01 04 02 1111", "0007 01 03 04 1111 2222", "0006 01 03 02 1111 00"}) {
+       {"0005 02 03 02 1111", "0005 01 04 02 1111", "0007 01 03 04 1111 2222", "0007 01 03 02 0000 1111"}) {
     FakeLine line{"host: plc.example, units: [1], retries: 0"};
     const auto asked = line.ask(Unit{1}, "03 0000 0001");
     line.next_frame();
@@ -87,12 +87,41 @@ TEST(ModbusTcpLine, AfterAHangUpAReadIsTriedAgainAndAWriteIsNot) {
 TEST(ModbusTcpLine, WhatIsNotModbusTcpIsDiagnosedUntilASoundReplyComes) {
   FakeLine line{"host: plc.example, units: [1]"};
   line.device_sends(text("Welcome<CR><LF>"));
-  EXPECT_TRUE(line.logic().has_lost_framing());
-  line.logic().port_lost("dropped", line.now());
-  line.logic().port_opened(line.now(), false);
+  EXPECT_THAT(line.log(), HasSubstr("is not Modbus TCP"));
   EXPECT_EQ(diagnose(line.logic().status(line.now()), line.now()).cause, "wrong-framing");
   line.device_sends(hex("0009 0000 0003 01 83 02"));
   EXPECT_EQ(diagnose(line.logic().status(line.now()), line.now()).cause, "");
+}
+
+TEST(ModbusTcpLine, AfterThreeTimeoutsInARowItConnectsAnewAndLessSoonIfThatDidNotHelp) {
+  FakeLine line{"host: plc.example, units: [1], retries: 0, offline_after: never, response_timeout: 3s"};
+  const auto time_out = [&](int count) {
+    for (int n = 0; n < count; ++n) {
+      const auto asked = line.ask(Unit{1}, "03 0000 0001");
+      line.next_frame();
+      line.device_sends(hex("FF"));
+      EXPECT_EQ(asked.answer(), hex("83 0B"));
+    }
+    return line.connections();
+  };
+  EXPECT_EQ(time_out(2), 1);
+  EXPECT_EQ(time_out(1), 2);
+  EXPECT_EQ(time_out(5), 2);
+  EXPECT_EQ(time_out(1), 3);
+  const auto asked = line.ask(Unit{1}, "03 0000 0001");
+  line.device_sends(hex(to_hex(ByteView{line.next_frame().bytes}.first(2)) + "0000 0005 01 03 02 1111"));
+  EXPECT_EQ(asked.answer(), hex("03 02 1111"));
+  EXPECT_EQ(line.logic().status(line.now()).warnings.at(0).cause, "stops-answering");
+  EXPECT_EQ(time_out(3), 4);
+}
+
+TEST(ModbusTcpLine, WithoutIdsAReplyThatBreaksOffEndsTheConnection) {
+  FakeLine line{"host: plc.example, units: [1], retries: 0, transaction_id: any"};
+  const auto asked = line.ask(Unit{1}, "03 0000 0008");
+  line.next_frame();
+  line.device_sends(hex("0000 0000 0013 01 03 10 1111"));
+  EXPECT_EQ(asked.answer(), hex("83 0B"));
+  EXPECT_EQ(line.connections(), 2);
 }
 
 TEST(RawLine, AReplyMayComeInPiecesWithLongPauses) {

@@ -116,6 +116,12 @@ void FakeLine::run_until(Time limit, const std::function<bool()>& done) {
       if (const auto reply = devices_ ? devices_(last_) : std::nullopt)
         wire_carries(reply->bytes, wire_free_ + reply->after);
     }
+    if (line_->wants_new_connection(now_)) {
+      line_->port_closed(now_);
+      line_->port_opened(now_, false);
+      ++connections_;
+      continue;
+    }
     collect();
     if (done() || now_ >= limit) return;
     const Time wake = line_->next_wake(now_);

@@ -90,6 +90,8 @@ class FakeLine {
   Time now() const { return now_; }
   /// How often the clock has jumped.
   int wakeups() const { return wakeups_; }
+  /// One more whenever the line has asked for a new one.
+  int connections() const { return connections_; }
   Line& logic() { return *line_; }
   DeviceStatus device(Unit unit) const;
   const std::string& log() const { return log_; }
@@ -110,7 +112,7 @@ class FakeLine {
   std::optional<simulator::Adapter<std::uint8_t>> adapter_;
   bool knows_adapter_ = false;
   bool was_watching_ = true;
-  int wakeups_ = 0;
+  int wakeups_ = 0, connections_ = 1;
   std::map<Ticket, Pdu> answers_;
   std::uint64_t tickets_ = 0;
   std::string log_;

@@ -4,6 +4,8 @@
 #include "modbus/lengths.h"
 #include "modbus/rtu.h"
 #include "modbus/scan_greeting.h"
+#include "modbus/tcp.h"
+#include "modbus/tcp_reply.h"
 
 namespace rtugate {
 namespace {
@@ -49,6 +51,20 @@ Exchange ascii_exchange(const Dialect& dialect, ByteView request) {
     return match_ascii_reply(candidate, dialect, asked);
   };
   exchange.on_reply = [](ByteView frame) { return parse_ascii_frame(frame).value().pdu; };
+  return exchange;
+}
+
+// The line gives each try its transaction id.
+Exchange tcp_exchange(const Dialect& dialect, ByteView request) {
+  Exchange exchange{
+      .recognise = [dialect, asked = copy_of(request)](
+                       const Candidate& candidate) { return match_tcp_reply(candidate.bytes, dialect, asked); },
+      .on_reply = [](ByteView frame) { return copy_of(tcp_pdu(frame)); },
+      .reply_size = likely_reply_size(request) + kTcpHeader,
+      .changes_state = changes_state(request),
+      .shape = shape_of(dialect, request),
+  };
+  append_adu(exchange.frame, TcpFraming::modbus_tcp, {0, Unit{number(dialect.address)}, copy_of(request)});
   return exchange;
 }
 
@@ -140,10 +156,12 @@ Protocol modbus_rtu_protocol() {
 }
 
 Protocol modbus_tcp_protocol() {
-  Protocol protocol = modbus_rtu_protocol();
-  protocol.name = "modbus-tcp";
-  protocol.timing = {.frame_gap = Span{}};
-  return protocol;
+  return {.name = "modbus-tcp",
+          .family = "tcp",
+          .is_binary = true,
+          .is_modbus = true,
+          .timing = {.frame_gap = Span{}},
+          .make = make<PassThrough<tcp_exchange>>};
 }
 
 Protocol modbus_ascii_protocol() {

@@ -7,7 +7,6 @@ namespace rtugate {
 
 Protocol modbus_rtu_protocol();
 Protocol modbus_ascii_protocol();
-/// Its frames are those of RTU. The line carries them in Modbus TCP.
 Protocol modbus_tcp_protocol();
 
 Dialect dialect_of(const Device& device);

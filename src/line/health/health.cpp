@@ -50,7 +50,7 @@ void Health::showed_life() {
   has_missed_answer_ = false;
 }
 
-void Health::answered(RequestKind kind, int offline_after) {
+void Health::answered(RequestKind kind, int offline_after, bool is_read) {
   // If this one was not ignored after all, the device had a bad spell, and the others get another chance.
   if (ignores(kind, offline_after)) {
     for (Record& record : records_)
@@ -58,11 +58,13 @@ void Health::answered(RequestKind kind, int offline_after) {
   }
   showed_life();
   has_ever_answered_ = true;
+  if (is_read) last_read_ = kind;
   touch(kind) = {.kind = kind, .was_answered = true};
 }
 
 void Health::failed(RequestKind kind, int offline_after, bool is_alive) {
   const bool should_answer = record_of(kind).was_answered || !has_ever_answered_;
+  fails_promptly_ = false;
   has_missed_answer_ |= should_answer && !is_alive;
   if (state_ == DeviceState::offline) return;
   const bool was_expected = ignores(kind, offline_after);
@@ -72,6 +74,12 @@ void Health::failed(RequestKind kind, int offline_after, bool is_alive) {
   // A request that it never answered may be one that it ignores, so that counts half.
   evidence_ += should_answer ? 2 : 1;
   if (evidence_ >= 2 * offline_after) state_ = DeviceState::offline;
+}
+
+void Health::declined(RequestKind kind, int offline_after, bool was_prompt) {
+  failed(kind, offline_after, has_ever_answered_ && kind != last_read_);
+  fails_promptly_ = was_prompt;
+  if (was_prompt) touch(kind).failures = 0;
 }
 
 Health::Record& Health::asked(RequestKind kind, Time probed) {

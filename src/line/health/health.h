@@ -35,13 +35,21 @@ class Health {
   /// Whether such requests have failed so often that the next is expected to. An `offline_after` of 0 means never.
   bool ignores(RequestKind kind, int offline_after) const;
 
+  /// Whether such a request is likely to take the line's time for nothing.
+  bool is_wasteful(RequestKind kind, int offline_after) const {
+    return offline_after > 0 && ((state_ == DeviceState::offline && !fails_promptly_) || ignores(kind, offline_after));
+  }
+
   /// Its record, which counts as `probed` at that time if it never was.
   Record& asked(RequestKind kind, Time probed);
   /// A sound frame came from it, whatever it said.
   void showed_life();
-  void answered(RequestKind kind, int offline_after);
+  void answered(RequestKind kind, int offline_after, bool is_read = true);
   /// With `is_alive` it speaks against the request only.
   void failed(RequestKind kind, int offline_after, bool is_alive = false);
+  /// It gave 0A or 0B. That speaks against the device only for the read that it answered last, since it may just lack
+  /// what the others ask for. If that `was_prompt`, there is no time to be saved by not asking.
+  void declined(RequestKind kind, int offline_after, bool was_prompt);
 
  private:
   Record& touch(RequestKind kind);
@@ -52,6 +60,8 @@ class Health {
   int evidence_ = 0;
   /// Some of that is a whole failure.
   bool has_missed_answer_ = false;
+  bool fails_promptly_ = false;
+  RequestKind last_read_ = 0;
   /// The most recently used come last.
   std::vector<Record> records_;
 };

@@ -23,10 +23,7 @@ constexpr std::size_t kProbesPerRetry = 5;
 }  // namespace
 
 bool Rationing::is_expected_to_fail(const Job& job) const {
-  const Health& health = stations_[job.station].health;
-  const int offline_after = job.timing->offline_after;
-  return offline_after > 0 &&
-         (health.state() == DeviceState::offline || health.ignores(kind_of(job.request.pdu), offline_after));
+  return stations_[job.station].health.is_wasteful(kind_of(job.request.pdu), job.timing->offline_after);
 }
 
 bool Rationing::others_want_line(ClientId client, Time now) const {

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 
-#include "line/serial/exchanger.h"
-
 namespace rtugate {
 namespace {
 
 // Enough to find out that a device has no marker.
 constexpr int kMostDoubtfulTries = 6;
+// What is taken for the pace of a device that has not replied yet, and how much a network may add to it.
+constexpr int kRepliesPerTimeout = 8;
+constexpr Duration kJitter = 10ms;
 
 // A later step may only make sense right after the first, so a command of several steps starts again.
 bool take_retry(Job& job, int most) {
@@ -96,7 +97,7 @@ JobPtr Dispatcher::begin(const Arbiter::Choice& choice, Time now) {
 
 JobPtr Dispatcher::marker_for(const JobPtr& job, Time now) {
   Recovery& recovery = late_.of(job->station);
-  const auto exchange = late_.replies_name_request() ? nullptr : recovery.marker_for(*job, now);
+  const auto exchange = recovery.marker_for(*job, now);
   // A probe is sent to a device that is silent, so it waits for no marker.
   if (exchange && !(job->is_probe() && !job->is_started())) {
     ++job->markers;
@@ -114,13 +115,14 @@ JobPtr Dispatcher::marker_for(const JobPtr& job, Time now) {
 void Dispatcher::conclude(const Ending& ending, Duration cost, Time now) {
   using Kind = Ending::Kind;
   const JobPtr& job = ending.job;
-  const bool timed_out =
-      ending.kind == Kind::unanswered && (job->exchange().expect == Exchange::Expect::reply || ending.passed_on);
-  rationing_.exchange_ended(*job, !timed_out, cost, ending.deadline, now);
+  const bool timed_out = ending.kind == Kind::unanswered && job->exchange().expect == Exchange::Expect::reply;
+  const bool has_failed = timed_out || ending.kind == Kind::declined;
+  rationing_.exchange_ended(*job, !has_failed, cost, ending.deadline, now);
   if (job->device != nullptr && late_.of(job->station).take_loss_of_marker())
     reporter_.has_no_marker(*job->device, now);
-  if (job->is_marker) return timed_out ? void() : on_markers_reply(*job, now);
+  if (job->is_marker) return has_failed ? void() : on_markers_reply(*job, now);
   if (timed_out) return on_timeout(ending, now);
+  if (ending.kind == Kind::declined) return on_declined(ending, now);
   if (ending.kind == Kind::replied) return on_reply(ending, now);
   if (ending.kind == Kind::doubtful) return on_doubtful_reply(ending, now);
   go_on(job, now);
@@ -145,6 +147,8 @@ void Dispatcher::on_reply(const Ending& ending, Time now) {
   const auto& take = job->exchange().on_reply;
   auto early = take ? take(ending.reply) : std::nullopt;
   if (!early || !is_exception(*early)) late_.of(job->station).learn_marker(job);
+  const bool is_offered = !early || !is_exception(*early) || exception_in(*early) != Exception::illegal_function;
+  station.counters.record_single_write(job->request.pdu, is_offered, now);
   if (!early) return go_on(job, now);
   if (job->exchange().changes_state && is_exception(*early)) --job->writes_sent;
   complete(job, std::move(early), now);
@@ -169,15 +173,33 @@ void Dispatcher::on_timeout(const Ending& ending, Time now) {
   const bool showed_life = ending.evidence == Outcome::mismatched;
   if (showed_life) show_life(job->station, now);
   stations_[job->station].learnt_timeout.missed();
-  // Another gateway has done the retrying already.
-  if (ending.passed_on == Exception::no_path && job->exchange().changes_state) --job->writes_sent;
-  if (ending.passed_on) return fail(job, false, *ending.passed_on, now);
   const bool may_repeat = (!job->exchange().changes_state || job->timing->retry_writes) && is_wanted(*job) &&
                           rationing_.may_retry(*job, now);
   // A device may have gone to sleep while a doubt was waited out, so the try after that does not count.
   const int retries = job->retries + (job->doubtful_tries > 0 ? 1 : 0);
-  if (!take_retry(*job, retries) || !may_repeat) return fail(job, showed_life, Exception::no_reply, now);
-  ++counters.retries;
+  if (take_retry(*job, retries) && may_repeat) {
+    ++counters.retries;
+    return;
+  }
+  change_health(job->station, now, [&](Health& health) {
+    health.failed(kind_of(job->request.pdu), job->timing->offline_after, showed_life);
+  });
+  if (stations_[job->station].health.state() == DeviceState::online)
+    counters.record_single_write(job->request.pdu, false, now);
+  fail(job, Exception::no_reply, now);
+}
+
+// The other end has done the retrying already.
+void Dispatcher::on_declined(const Ending& ending, Time now) {
+  const JobPtr& job = ending.job;
+  DeviceCounters& counters = stations_[job->station].counters;
+  counters.record(Outcome::declined);
+  const Duration usual = counters.usual_response_time().value_or(job->timing->response_timeout / kRepliesPerTimeout);
+  change_health(job->station, now, [&](Health& health) {
+    health.declined(kind_of(job->request.pdu), job->timing->offline_after, ending.response_time <= 2 * usual + kJitter);
+  });
+  if (ending.declined_with == Exception::no_path && job->exchange().changes_state) --job->writes_sent;
+  fail(job, ending.declined_with, now);
 }
 
 void Dispatcher::interrupted(const JobPtr& job, Time now) {
@@ -195,17 +217,15 @@ void Dispatcher::go_on(const JobPtr& job, Time now) {
 
 void Dispatcher::complete(const JobPtr& job, std::optional<Pdu> early, Time now) {
   if (job->got_reply) {
-    change_health(job->station, now,
-                  [&](Health& health) { health.answered(kind_of(job->request.pdu), job->timing->offline_after); });
+    change_health(job->station, now, [&](Health& health) {
+      health.answered(kind_of(job->request.pdu), job->timing->offline_after, !job->changes_state);
+    });
   }
   if (job->may_be_refused) return queue_.refuse(job, Exception::no_reply, now);
   queue_.complete(job, std::move(early), now);
 }
 
-void Dispatcher::fail(const JobPtr& job, bool showed_life, Exception exception, Time now) {
-  change_health(job->station, now, [&](Health& health) {
-    health.failed(kind_of(job->request.pdu), job->timing->offline_after, showed_life);
-  });
+void Dispatcher::fail(const JobPtr& job, Exception exception, Time now) {
   if (job->changes_state) rationing_.write_failed(job->station, now);
   queue_.refuse(job, exception, now);
   for (const JobPtr& other : queue_.arbiter().all_jobs()) {
@@ -214,7 +234,7 @@ void Dispatcher::fail(const JobPtr& job, bool showed_life, Exception exception, 
 }
 
 void Dispatcher::heard_late_reply(const Heard& heard) {
-  if (!heard.late.station || (late_.replies_name_request() && gateway_exception_in(heard.bytes))) return;
+  if (!heard.late.station) return;
   Station& station = stations_[*heard.late.station];
   const Recovery::Credit& credit = heard.late.credit;
   if (credit.took) {

@@ -47,11 +47,12 @@ class Dispatcher {
   void on_reply(const Ending& ending, Time now);
   void on_doubtful_reply(const Ending& ending, Time now);
   void on_timeout(const Ending& ending, Time now);
+  void on_declined(const Ending& ending, Time now);
   /// Whether a job that has started goes on. A write always does, or it might be left half made.
   bool is_wanted(const Job& job) const { return job.changes_state || (!stopping_ && !job.is_abandoned()); }
   void go_on(const JobPtr& job, Time now);
   void complete(const JobPtr& job, std::optional<Pdu> early, Time now);
-  void fail(const JobPtr& job, bool showed_life, Exception exception, Time now);
+  void fail(const JobPtr& job, Exception exception, Time now);
   template <typename Change>
   void change_health(std::size_t station, Time now, const Change& change);
 

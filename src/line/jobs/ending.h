@@ -14,6 +14,8 @@ struct Ending {
     /// What came fits the exchange, but may be the reply to an earlier frame.
     doubtful,
     unanswered,
+    /// The reply is 0A or 0B: the other end could not get an answer either.
+    declined,
     /// No reply was expected.
     sent,
   };
@@ -22,8 +24,7 @@ struct Ending {
   Bytes reply;
   /// For an unanswered one, what was heard instead.
   Outcome evidence = Outcome::silent;
-  /// For an unanswered one, what another gateway said of the device behind it.
-  std::optional<Exception> passed_on;
+  Exception declined_with = Exception::no_reply;
   /// For a reply, from the frame's last bit to the reply's first.
   Duration response_time{};
   bool heard_other_master = false;

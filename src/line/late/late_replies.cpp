@@ -38,7 +38,6 @@ LateReplies::LateReplies(const std::vector<Device>& devices, const Stations& sta
 }
 
 Time LateReplies::ready_at(const Job& job) const {
-  if (replies_name_request_) return kLongAgo;
   if (job.device == nullptr) return copy_due_until_;
   Time ready = std::max(copy_due_until_, of(job.station).ready_at(job));
   for (const std::size_t other : entries_[job.station].lookalikes)
@@ -62,6 +61,12 @@ void LateReplies::sent(const JobPtr& job, Time last_bit, Time deadline) {
   }
 }
 
+void LateReplies::timed_out(const Job& job, Time now) {
+  // A late reply that ran into the frame would have made the device miss it.
+  if (!job.is_probe()) disturbed(now);
+  of(job.station).timed_out();
+}
+
 void LateReplies::overheard(ByteView frame, Time now) {
   for (std::size_t station = 0; station < entries_.size(); ++station) {
     auto exchange = overheard_exchange(*entries_[station].device, frame);
@@ -78,7 +83,7 @@ void LateReplies::disturbed(Time now) {
 Time LateReplies::settles_at() const {
   Time latest = kLongAgo;
   for (const std::size_t station : listened_to_) latest = std::max(latest, of(station).settles_at());
-  return replies_name_request_ ? kLongAgo : latest;
+  return latest;
 }
 
 Match LateReplies::match_recent(std::size_t station, const Candidate& candidate, Time now) const {
@@ -88,7 +93,7 @@ Match LateReplies::match_recent(std::size_t station, const Candidate& candidate,
 
 Match LateReplies::match_any(std::size_t station, const Candidate& candidate, Time now) const {
   Match match = of(station).backlog().match(candidate, nullptr);
-  const bool may_repeat = !replies_name_request_ && now < of(station).may_answer_until(kLongAgo);
+  const bool may_repeat = now < of(station).may_answer_until(kLongAgo);
   return match.kind == Match::Kind::none && may_repeat ? of(station).backlog().match_settled(candidate) : match;
 }
 
@@ -102,7 +107,6 @@ Match LateReplies::recognise(const Candidate& candidate, Time now) const {
 
 Match LateReplies::contest(const Candidate& candidate, std::size_t length, std::size_t station,
                            const ExchangeId& exchange, Time now) const {
-  if (replies_name_request_) return {};
   const Entry& entry = entries_[station];
   const Backlog& backlog = entry.recovery.backlog();
   if (backlog.has_unknown() || entry.recovery.may_be_copy(length, now)) return {Match::Kind::reply};

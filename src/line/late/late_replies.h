@@ -17,8 +17,7 @@ class LateReplies {
 
   /// For a line on which nothing is asked.
   LateReplies() = default;
-  /// With `replies_name_request`, a late reply cannot be taken for another, and is looked for only to explain a
-  /// timeout.
+  /// With `replies_name_request` it is told of no frame, and so holds nothing back.
   LateReplies(const std::vector<Device>& devices, const Stations& stations, bool replies_name_request);
 
   bool replies_name_request() const { return replies_name_request_; }
@@ -29,6 +28,7 @@ class LateReplies {
 
   Time ready_at(const Job& job) const;
   void sent(const JobPtr& job, Time last_bit, Time deadline);
+  void timed_out(const Job& job, Time now);
   /// Another master has sent this frame.
   void overheard(ByteView frame, Time now);
   void disturbed(Time now);

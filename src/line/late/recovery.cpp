@@ -1,6 +1,7 @@
 #include "line/late/recovery.h"
 
 #include "modbus/serial_frame.h"
+#include "modbus/tcp_reply.h"
 
 namespace rtugate {
 namespace {
@@ -183,7 +184,7 @@ Recovery::Credit Recovery::account(ByteView reply, bool is_awaited, Duration pau
   const Duration took = is_awaited ? 0ms : time_taken(reply, now);
   reply_before_ = std::exchange(last_reply_, now);
   // With these a device says that it is still at work, on this frame or on an earlier one.
-  const auto code = exception_in_frame(reply);
+  const auto code = device_->is_modbus_tcp() ? exception_in_tcp_frame(reply) : exception_in_frame(reply);
   if (!credit.is_repeated && (code == Exception::acknowledge || (code == Exception::busy && !is_alone))) {
     if (code == Exception::acknowledge || newest_is_marker_) learnt_.rests_until = deadline_ + timeout_;
   } else if (!credit.is_repeated) {

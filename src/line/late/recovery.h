@@ -59,7 +59,6 @@ class Recovery {
   void disturbed(Time now) { disturbed_ = now; }
   /// Something came that shows the device to be working, or may be its reply. It accounts for no frame.
   void stirred(bool is_surely_its, Time now) { (is_surely_its ? last_reply_ : stirred_) = now; }
-  void forget() { backlog_.clear(); }
 
   /// Whether a reply of that size, whole at `now`, follows the last so closely that it may be a copy.
   bool may_be_copy(std::size_t size, Time now) const;

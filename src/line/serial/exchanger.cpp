@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "modbus/serial_frame.h"
+#include "modbus/rtu.h"
 
 namespace rtugate {
 namespace {
@@ -11,12 +11,6 @@ namespace {
 constexpr std::size_t kLongestGlitch = 2;
 // One that turns on can put this many before a reply.
 constexpr std::size_t kMostLeadingStrays = 3;
-
-Outcome evidence_in(const Heard& heard) {
-  if (heard.kind == Heard::Kind::mismatch) return Outcome::mismatched;
-  if (heard.kind == Heard::Kind::foreign) return Outcome::foreign;
-  return heard.kind == Heard::Kind::stray ? Outcome::garbled : Outcome::silent;
-}
 
 // Whether the bytes begin as the reply must, but for so many damaged ones, and are at least that many from there on.
 bool look_like_reply(ByteView bytes, const Exchange& exchange, std::size_t damaged, std::size_t least) {
@@ -32,11 +26,6 @@ bool look_like_reply(ByteView bytes, const Exchange& exchange, std::size_t damag
 
 }  // namespace
 
-std::optional<Exception> gateway_exception_in(ByteView frame) {
-  const auto exception = exception_in_frame(frame);
-  return exception == Exception::no_path || exception == Exception::no_reply ? exception : std::nullopt;
-}
-
 void Exchanger::port_opened(bool takes_wire_time, Bursts bursts) {
   takes_wire_time_ = takes_wire_time;
   bursts_ = bursts;
@@ -44,7 +33,6 @@ void Exchanger::port_opened(bool takes_wire_time, Bursts bursts) {
 }
 
 Duration Exchanger::unseen_traffic() const {
-  if (late_.replies_name_request()) return {};
   return unexplained_ + receiver_.unsorted_bytes() > kLongestGlitch ? longest_pause() : 0ms;
 }
 
@@ -105,11 +93,6 @@ void Exchanger::skip_to_end_of_reply(std::size_t burst, Time now) {
   if (sleep > 0ms) flight_->unwatched_until = now + sleep;
 }
 
-void Exchanger::hear_frame(ByteView frame, bool is_current, Time now) {
-  receiver_.hear_frame(frame, is_current, now);
-  sort_heard();
-}
-
 void Exchanger::advance(Time now) {
   receiver_.tick(now);
   sort_heard();
@@ -157,7 +140,7 @@ void Exchanger::sort_heard() {
     const bool is_awaited = heard.kind == Heard::Kind::reply || heard.kind == Heard::Kind::echo || heard.fits_awaited;
     unexplained_ = is_awaited ? 0 : std::min(unexplained_ + heard.bytes.size(), Bursts::kLargest);
     // It may be what is left of a late reply.
-    if (evidence_in(heard) != Outcome::silent) late_.disturbed(heard.at);
+    if (heard.evidence() != Outcome::silent) late_.disturbed(heard.at);
     if (flight_) weigh(heard);
   }
   // A read can be asked again. Anything else waits on, since its own reply may follow.
@@ -168,7 +151,7 @@ void Exchanger::sort_heard() {
 void Exchanger::weigh(const Heard& heard) {
   if (heard.kind == Heard::Kind::reply) return end_with_reply(heard);
   Flight& flight = flight_.value();
-  flight.evidence = std::max(flight.evidence, evidence_in(heard));
+  flight.evidence = std::max(flight.evidence, heard.evidence());
   flight.had_doubtful_reply |= heard.fits_awaited;
   flight.heard_other_master |= heard.kind == Heard::Kind::other_master;
   if (heard.kind == Heard::Kind::mismatch && flight.job->device != nullptr)
@@ -184,13 +167,6 @@ void Exchanger::weigh(const Heard& heard) {
 void Exchanger::end_with_reply(const Heard& reply) {
   const Flight& flight = flight_.value();
   const Duration response_time = reply.at - flight.last_bit - flight.job->serial->wire_time(reply.bytes.size());
-  if (late_.replies_name_request()) {
-    late_.of(flight.job->station).forget();
-    if (const auto exception = gateway_exception_in(reply.bytes)) {
-      end(Ending::Kind::unanswered).passed_on = exception;
-      return;
-    }
-  }
   Ending& ending = end(Ending::Kind::replied);
   ending.reply = reply.bytes;
   ending.response_time = response_time;
@@ -201,11 +177,9 @@ void Exchanger::end_without_reply(Time now) {
   const Job& job = *flight.job;
   const Exchange& exchange = job.exchange();
   if (exchange.expect == Exchange::Expect::reply && !flight.had_doubtful_reply) {
-    // A late reply that ran into the frame would have made the device miss it.
-    if (!job.is_probe()) late_.disturbed(now);
-    Recovery& recovery = late_.of(job.station);
-    recovery.timed_out();
-    if (look_like_reply(flight.strays, exchange, 0, exchange.reply_start.size())) recovery.account_damaged();
+    late_.timed_out(job, now);
+    if (look_like_reply(flight.strays, exchange, 0, exchange.reply_start.size()))
+      late_.of(job.station).account_damaged();
   }
   end(flight.had_doubtful_reply ? Ending::Kind::doubtful : Ending::Kind::unanswered);
   receiver_.look_again();

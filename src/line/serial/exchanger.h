@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <utility>
 
@@ -15,10 +14,7 @@ namespace rtugate {
 /// Runs the one exchange that is on the wire, from its frame to its reply or its timeout.
 class Exchanger {
  public:
-  /// Is told of every run of bytes, with the job on the wire if there is one.
-  using Listener = std::function<void(const Heard&, const Job*)>;
-
-  Exchanger(const LineSetup& setup, LateReplies& late, Listener listener)
+  Exchanger(const LineSetup& setup, LateReplies& late, Heard::Listener listener)
       : is_remote_(setup.is_remote),
         late_(late),
         receiver_(late, setup.echo, setup.timing.byte_timeout),
@@ -32,8 +28,6 @@ class Exchanger {
   void hear(ByteView bytes, Time now);
   /// Until then the port need not be watched: a reply of known length has begun, and cannot end sooner.
   Time unwatched_until() const { return flight_ ? flight_->unwatched_until : kLongAgo; }
-  /// A whole frame, from a transport that says whether it answers the latest request.
-  void hear_frame(ByteView frame, bool is_current, Time now);
   void advance(Time now);
   Time next_wake(Time now) const;
   /// The port is gone. The exchange on the wire ends unanswered.
@@ -78,7 +72,7 @@ class Exchanger {
   bool is_remote_;
   LateReplies& late_;
   Receiver receiver_;
-  Listener listener_;
+  Heard::Listener listener_;
   bool takes_wire_time_ = false;
   Bursts bursts_;
   /// What the port is set to.
@@ -88,8 +82,5 @@ class Exchanger {
   std::optional<Flight> flight_;
   std::optional<Ending> ending_;
 };
-
-/// 0A or 0B, if that is what an RTU frame from another gateway says of the device behind it.
-std::optional<Exception> gateway_exception_in(ByteView frame);
 
 }  // namespace rtugate

@@ -18,7 +18,7 @@ std::optional<Ending> SerialLine::abort_exchange(Time now) {
 
 void SerialLine::hear(ByteView bytes, Time now) {
   silence_.busy_until(now);
-  sort(bytes, exchanger_, now);
+  exchanger_.hear(bytes, now);
   follow_up(now);
 }
 
@@ -31,7 +31,7 @@ std::optional<Transmission> SerialLine::advance(Time now) {
   exchanger_.advance(now);
   follow_up(now);
   queue_.expire(now);
-  if (!is_free()) return std::nullopt;
+  if (!is_free(now)) return std::nullopt;
   auto transmission = next_transmission(now);
   dispatcher_.note_idleness(now);
   return transmission;
@@ -62,7 +62,8 @@ Time SerialLine::clear_to_send_at(const Job& job) const {
 
 void SerialLine::sent(Time last_bit) {
   const Job& job = *exchanger_.job();
-  reporter_.frame_sent(job, exchanger_.began(), exchanger_.began() - silence_.quiet_since(), last_bit);
+  reporter_.frame_sent(job, job.exchange().frame, exchanger_.began(), exchanger_.began() - silence_.quiet_since(),
+                       last_bit);
   silence_.busy_until(last_bit);
   exchanger_.sent(last_bit);
   frame_sent(last_bit);
@@ -70,7 +71,7 @@ void SerialLine::sent(Time last_bit) {
 
 Time SerialLine::next_wake(Time now) const {
   Time wake = std::min(exchanger_.next_wake(now), queue_.next_expiry());
-  if (!is_free()) return wake;
+  if (!is_free(now)) return wake;
   const Arbiter::Choice choice = dispatcher_.choose(now);
   if (!choice.job) return std::min(wake, choice.retry_at);
   if (choice.job->plan.exchanges.empty()) return now;

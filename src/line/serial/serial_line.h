@@ -22,9 +22,6 @@ class SerialLine : public AskingLine {
   void bequeath(Legacy& legacy) const override;
   void inherit(const Legacy& legacy) override;
 
- protected:
-  virtual void sort(ByteView bytes, Exchanger& exchanger, Time now) { exchanger.hear(bytes, now); }
-
  private:
   const Job* on_wire() const override { return exchanger_.job(); }
   std::optional<Ending> abort_exchange(Time now) override;

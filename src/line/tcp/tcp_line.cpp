@@ -1,29 +1,66 @@
 #include "line/tcp/tcp_line.h"
 
-#include "modbus/rtu.h"
+#include <algorithm>
 
 namespace rtugate {
 
 void TcpLine::port_opened(Time now, bool takes_wire_time, Bursts bursts) {
-  framer_ = TcpFramer{TcpFraming::modbus_tcp};
-  SerialLine::port_opened(now, takes_wire_time, bursts);
+  AskingLine::port_opened(now, takes_wire_time, bursts);
+  idle_since_ = now;
+}
+
+std::optional<Ending> TcpLine::abort_exchange(Time now) {
+  exchanger_.abort(now);
+  return exchanger_.take_ending();
+}
+
+Duration TcpLine::exchange_ended(const Job& job, Time now) {
+  idle_since_ = now;
+  pause_ = job.timing->pause_after;
+  return free_for(job) - now;
+}
+
+void TcpLine::hear(ByteView bytes, Time now) {
+  exchanger_.hear(bytes, now);
+  conclude(exchanger_.take_ending(), now);
 }
 
 std::optional<Transmission> TcpLine::advance(Time now) {
-  auto transmission = SerialLine::advance(now);
-  if (!transmission) return std::nullopt;
-  const Bytes frame = std::exchange(transmission->frame, {});
-  append_adu(transmission->frame, TcpFraming::modbus_tcp, {++transaction_, Unit{frame[0]}, copy_of(rtu_pdu(frame))});
+  exchanger_.advance(now);
+  conclude(exchanger_.take_ending(), now);
+  queue_.expire(now);
+  const Arbiter::Choice choice = is_free(now) ? choose(now) : Arbiter::Choice{};
+  std::optional<Transmission> transmission;
+  if (choice.job && now >= free_for(*choice.job))
+    transmission = {exchanger_.begin(dispatcher_.begin(choice, now), now), kNoWire};
+  dispatcher_.note_idleness(now);
   return transmission;
 }
 
-void TcpLine::sort(ByteView bytes, Exchanger& exchanger, Time now) {
-  framer_.feed(bytes);
-  while (const auto adu = framer_.next()) {
-    reporter_.set_wrong_framing(false);
-    exchanger.hear_frame(rtu_frame(Address{number(adu->unit)}, adu->pdu), adu->transaction == transaction_, now);
-  }
-  if (framer_.broken()) reporter_.set_wrong_framing(true);
+void TcpLine::sent(Time last_bit) {
+  exchanger_.sent(last_bit);
+  reporter_.frame_sent(*on_wire(), exchanger_.frame(), last_bit, last_bit - idle_since_, last_bit);
+  frame_sent(last_bit);
+}
+
+Time TcpLine::next_wake(Time now) const {
+  const Time wake = std::min(exchanger_.next_wake(), queue_.next_expiry());
+  if (!is_free(now)) return wake;
+  const Arbiter::Choice choice = dispatcher_.choose(now);
+  if (!choice.job) return std::min(wake, choice.retry_at);
+  return choice.job->plan.exchanges.empty() ? now : std::min(wake, free_for(*choice.job));
+}
+
+void TcpLine::bequeath(Legacy& legacy) const {
+  AskingLine::bequeath(legacy);
+  legacy.pause = pause_;
+  legacy.transaction = exchanger_.transaction();
+}
+
+void TcpLine::inherit(const Legacy& legacy) {
+  AskingLine::inherit(legacy);
+  pause_ = legacy.pause;
+  exchanger_.count_on_from(legacy.transaction);
 }
 
 }  // namespace rtugate

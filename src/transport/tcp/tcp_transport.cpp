@@ -18,15 +18,12 @@ namespace {
 constexpr Duration kFirstRest = 200ms;
 constexpr Duration kLongestRest = 5s;
 // A connection that ends sooner, without having answered, was not really accepted.
-constexpr Duration kProvenAfter = 1s;
+constexpr Duration kProvenAfter = 200ms;
 // A serial server greets, and hands over what its port had collected.
 constexpr Duration kBannerTime = 150ms;
-// The other end's kernel keeps a connection up even if the program behind it has forgotten it.
-constexpr int kSilentTimeouts = 20;
-constexpr int kSilentFrames = 3;
 // So many connections in a row that it ended right after their one reply show that it always will.
 constexpr int kSingleUsesToLearn = 2;
-constexpr Duration kRightAfter = 1s;
+constexpr Duration kRightAfter = 100ms;
 // Unasked bytes in one second. No serial line is that fast.
 constexpr std::size_t kFlood = std::size_t{128} * 1024;
 
@@ -41,21 +38,13 @@ void drop_unsent_on_close(int socket) {
 class TcpTransport : public Transport {
  public:
   TcpTransport(const PortSetup& port, const LineSetup& line)
-      : host_(port.host.value()), label_(port.path), is_raw_(!line.is_modbus_tcp()) {
-    for (const Device& device : line.devices)
-      longest_silence_ =
-          std::max(longest_silence_, kSilentTimeouts * (device.timing.response_timeout + device.timing.response_delay));
-  }
+      : host_(port.host.value()), label_(port.path), is_raw_(!line.is_modbus_tcp()) {}
 
   bool is_open() const override { return is_open_; }
   Time next_attempt() const override { return next_attempt_; }
   std::string cause() const override { return cause_; }
   bool reopens_at_once() const override { return rest_ == 0ms; }
-  bool is_spent(Time now) const override {
-    return (single_uses_ >= kSingleUsesToLearn && answered_ > 0) ||
-           (unanswered_ >= kSilentFrames && now > silent_since_ + longest_silence_);
-  }
-  void distrust() override { is_distrusted_ = true; }
+  bool is_spent() const override { return single_uses_ >= kSingleUsesToLearn && answered_ > 0; }
 
   std::optional<Failure> open() override {
     if (!socket_) {
@@ -67,7 +56,8 @@ class TcpTransport : public Transport {
       if (!outcome->socket) return fail(outcome->cause, outcome->reason);
       socket_ = std::move(outcome->socket);
       usable_from_ = Clock::now() + std::max<Duration>(host_.connect_delay, is_raw_ ? kBannerTime : 0ms);
-      answered_ = unanswered_ = 0;
+      answered_ = 0;
+      is_asked_ = false;
       is_distrusted_ = false;
     }
     next_attempt_ = usable_from_;
@@ -110,12 +100,12 @@ class TcpTransport : public Transport {
     const ssize_t count = ::recv(socket_.get(), buffer.data(), buffer.size(), 0);
     if (count < 0 && (errno == EAGAIN || errno == EINTR)) return ByteView{};
     if (count <= 0) return ended(count == 0 ? ECONNRESET : errno);
-    if (std::exchange(unanswered_, 0) > 0) {
+    if (std::exchange(is_asked_, false)) {
       answered_ = std::min(answered_ + 1, 2);
       last_reply_ = Clock::now();
     }
     if (is_flood(static_cast<std::size_t>(count))) {
-      distrust();
+      is_distrusted_ = true;
       cause_ = "wrong-framing";
       return Failure{label_ + " sends far more than any device could; check the address and the port number"};
     }
@@ -123,8 +113,7 @@ class TcpTransport : public Transport {
   }
 
   Result<Time> transmit(ByteView frame, const SerialSettings& serial) override {
-    if (unanswered_ == 0) silent_since_ = Clock::now();
-    unanswered_ = std::min(unanswered_ + 1, kSilentFrames);
+    is_asked_ = true;
     const ssize_t count = ::send(socket_.get(), frame.data(), frame.size(), MSG_NOSIGNAL);
     if (count != std::ssize(frame)) return ended(count < 0 && errno != EAGAIN ? errno : ETIMEDOUT);
     unasked_ -= std::min(unasked_, kLongestAsked);
@@ -156,10 +145,11 @@ class TcpTransport : public Transport {
   Failure ended(int error) {
     const bool hung_up = error == ECONNRESET || error == EPIPE;
     cause_ = hung_up ? "refused" : "unreachable";
-    const bool was_single_use = hung_up && !is_raw_ && answered_ == 1 && Clock::now() < last_reply_ + kRightAfter;
+    const bool was_single_use =
+        hung_up && !is_raw_ && answered_ == 1 && (is_asked_ || Clock::now() < last_reply_ + kRightAfter);
     if (single_uses_ < kSingleUsesToLearn) single_uses_ = was_single_use ? single_uses_ + 1 : 0;
     if (!hung_up) {
-      distrust();
+      is_distrusted_ = true;
       return {fmt::format("{} no longer responds ({}); check its power and the cable", label_, error_text(error))};
     }
     return {
@@ -177,10 +167,10 @@ class TcpTransport : public Transport {
   Time next_attempt_ = kLongAgo, usable_from_ = kLongAgo;
   /// Before the next attempt. It doubles with each that fails.
   Duration rest_{};
-  /// On this connection, counted only as far as matters: the frames that were answered, and those sent since.
-  int answered_ = 0, unanswered_ = 0;
-  Time last_reply_ = kLongAgo, silent_since_ = kLongAgo;
-  Duration longest_silence_{};
+  /// On this connection: the frames that were answered, as far as matters, and whether one was sent since.
+  int answered_ = 0;
+  bool is_asked_ = false;
+  Time last_reply_ = kLongAgo;
   int single_uses_ = 0;
   bool is_distrusted_ = false;
   Time counted_from_ = kLongAgo;

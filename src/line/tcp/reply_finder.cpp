@@ -1,0 +1,87 @@
+#include "line/tcp/reply_finder.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace rtugate {
+namespace {
+
+// The header, the function and the byte count.
+constexpr std::size_t kBeforeData = kTcpHeader + 2;
+
+// Any other reply is short, and is checked against its request or holds no value.
+bool carries_data(ByteView frame) {
+  const std::uint8_t code = tcp_pdu(frame)[0];
+  return code <= function::read_input || code == function::read_write;
+}
+
+}  // namespace
+
+void ReplyFinder::request_sent(Duration byte_timeout) {
+  byte_timeout_ = byte_timeout;
+  early_ = unsorted().size();
+  follows_stray_ = false;
+}
+
+void ReplyFinder::hear(ByteView bytes, Time now) {
+  buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<std::ptrdiff_t>(std::exchange(taken_, 0)));
+  append(buffer_, bytes);
+  last_byte_ = now;
+}
+
+std::optional<ReplyFinder::Found> ReplyFinder::next(const Measure& measure, Time now) {
+  const ByteView bytes = unsorted();
+  if (bytes.empty()) return std::nullopt;
+  if (is_adrift_) return take_strays(bytes.size());
+  std::size_t strays = 0;
+  Match match;
+  for (; strays < bytes.size(); ++strays) {
+    const ByteView rest = bytes.subspan(strays);
+    if (!may_begin_tcp_frame(rest)) continue;
+    match = rest.size() > kTcpHeader ? measure(rest) : Match{Match::Kind::partial};
+    if (match.kind != Match::Kind::none) break;
+  }
+  if (strays > 0) return take_strays(strays);
+  if (!match.is_partial()) return take_frame(match.length);
+  if (first_piece_ == 0 && bytes.size() > kTcpHeader) first_piece_ = bytes.size();
+  if (now < gives_up_at()) return std::nullopt;
+  is_adrift_ = !has_ids_ && (is_mid_frame() || (bytes.size() >= kTcpHeader - 1 && stated_size(bytes) >= kTcpHeader));
+  return take_strays(bytes.size());
+}
+
+ReplyFinder::Found ReplyFinder::take(Found::Kind kind, std::size_t size) {
+  const Found found{kind, unsorted().first(size), early_ > 0};
+  follows_stray_ = kind == Found::Kind::stray && size > early_;
+  taken_ += size;
+  early_ -= std::min(early_, size);
+  first_piece_ = 0;
+  return found;
+}
+
+ReplyFinder::Found ReplyFinder::take_strays(std::size_t size) {
+  heartbeat_ = copy_of(unsorted().first(std::min(size, kLongestPdu)));
+  return take(Found::Kind::stray, size);
+}
+
+ReplyFinder::Found ReplyFinder::take_frame(std::size_t size) {
+  const ByteView frame = unsorted().first(size);
+  const bool is_rightly_stated = stated_size(frame) == size;
+  // Among stray bytes, and with neither an id nor a length to go by, chance could look like a reply.
+  const bool is_anchored = has_ids_ || is_rightly_stated || !follows_stray_;
+  const bool is_sure = is_anchored && (!carries_data(frame) || has_own_data(frame));
+  if (is_rightly_stated && carries_data(frame)) rightly_stated_.set(size);
+  return take(is_sure ? Found::Kind::frame : Found::Kind::unsure, size);
+}
+
+// No checksum shows that a reply has stopped short, and was filled up with what came next.
+bool ReplyFinder::has_own_data(ByteView frame) const {
+  const std::size_t stated = stated_size(frame);
+  if (first_piece_ >= kBeforeData && (first_piece_ == stated || begins_with(heartbeat_, frame.subspan(first_piece_))))
+    return false;
+  if (stated < frame.size()) return !rightly_stated_[frame.size()];
+  // With room for the data once more, its registers may be twice as wide as their count says.
+  const std::size_t twice = frame.size() + std::max<std::size_t>(frame.size() - std::min(frame.size(), kBeforeData), 2);
+  return stated < twice || stated > unsorted().size();
+}
+
+}  // namespace rtugate
