@@ -17,7 +17,8 @@
 namespace rtugate {
 namespace {
 
-constexpr std::size_t kMostLines = 64;
+constexpr std::size_t kMostLines = 256;
+constexpr std::ptrdiff_t kMostThreads = 64;
 constexpr int kLastOrdinaryUnit = 247;
 
 std::string read_line_name(Section& keys, const LineConfig& line, const Config& config) {
@@ -211,8 +212,11 @@ bool UnitClaims::claim(int unit, const std::string& line, const Value& where) {
 
 void read_lines(const Value& value, ProfileLibrary& library, UnitClaims& claims, Config& config) {
   for (const Value& entry : value.list()) {
-    if (config.lines.size() == kMostLines) return entry.error("more than 64 lines; run a second gateway for the rest");
+    if (config.lines.size() == kMostLines) return entry.error("more than 256 lines; run a second gateway for the rest");
     config.lines.push_back(LineReader{entry, claims, library, config}.read());
+    if (std::ranges::count_if(config.lines, [](const LineConfig& line) { return !line.setup.is_modbus_tcp(); }) >
+        kMostThreads)
+      return entry.error("more than 64 lines that are not Modbus TCP; run a second gateway for the rest");
   }
   if (value.is_list() && config.lines.empty())
     value.error("\"lines\" is empty; add \"- {port: /dev/ttyUSB0, baud: 9600}\"");

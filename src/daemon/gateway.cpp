@@ -8,6 +8,7 @@
 #include <system_error>
 
 #include "daemon/log.h"
+#include "daemon/loop_pacer.h"
 #include "server/tls/handshake_queue.h"
 
 namespace rtugate {
@@ -16,9 +17,10 @@ namespace {
 // For a client that is slow to take its last answers.
 constexpr Duration kFarewell = 100ms;
 
-void make_room_for(int clients) {
+void make_room_for(const Config& config) {
   rlimit limit{};
-  const auto needed = static_cast<rlim_t>(clients) + 256;
+  const auto needed = static_cast<rlim_t>(config.server.max_clients) +
+                      (config.server.has_tls() ? HandshakeQueue::kMostHeld : 0) + config.lines.size() + 256;
   if (::getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= needed) return;
   limit.rlim_cur = std::min(needed, limit.rlim_max);
   ::setrlimit(RLIMIT_NOFILE, &limit);
@@ -77,7 +79,7 @@ std::optional<Failure> Gateway::apply(Config config) {
   config_ = next;
   std::ranges::for_each(news, log_info);
   const Entrances entrances{{next, &next->server}, listeners_.sockets()};
-  make_room_for(next->server.max_clients + (next->server.has_tls() ? static_cast<int>(HandshakeQueue::kMostHeld) : 0));
+  make_room_for(*next);
   watch_or_not();
   clients_.configure(entrances);
   router_.configure(std::move(routes), entrances);
@@ -94,7 +96,7 @@ std::optional<Failure> Gateway::apply(Config config) {
   return std::nullopt;
 }
 
-PortThread::Hooks Gateway::hooks_for(const std::string& name) {
+PortRunner::Hooks Gateway::hooks_for(const std::string& name) {
   return {[name](const Notice& notice) { log(notice.level, name + ": " + notice.text); },
           [this] { loop_.post([this] { hand_on_ports(); }); }};
 }
@@ -102,11 +104,15 @@ PortThread::Hooks Gateway::hooks_for(const std::string& name) {
 std::shared_ptr<LineRunner> Gateway::make_runner(const LineConfig& line, Strings& news) {
   const std::string name = "line " + line.setup.name;
   news.push_back(fmt::format("{}: {} at {}", name, line.port.path, settings_text(line.setup)));
+  TrafficSink traffic = traffic_.sink_for(line.setup.name, line.setup.protocol);
+  if (line.setup.is_modbus_tcp()) {
+    const auto take = [this](std::vector<Answer> answers) { router_.take(std::move(answers)); };
+    return std::make_shared<LineRunner>(line, take, hooks_for(name), std::move(traffic), make_loop_pacer(loop_));
+  }
   const auto answered = [this](std::vector<Answer> answers) {
     loop_.post([this, answers = std::move(answers)]() mutable { router_.take(std::move(answers)); });
   };
-  return std::make_shared<LineRunner>(line, answered, hooks_for(name),
-                                      traffic_.sink_for(line.setup.name, line.setup.protocol));
+  return std::make_shared<LineRunner>(line, answered, hooks_for(name), std::move(traffic));
 }
 
 std::shared_ptr<MasterRunner> Gateway::make_runner(const MasterSetup& master, Strings& news) {

@@ -30,13 +30,13 @@ class Gateway {
 
   /// Null until the first has been applied.
   const std::shared_ptr<const Config>& config() const { return config_; }
-  /// Whether the thread of every line and master has moved since the last call.
+  /// Whether every line and master has moved since the last call.
   bool has_made_progress();
   /// One line for a service manager.
   std::string summary() const;
 
  private:
-  PortThread::Hooks hooks_for(const std::string& name);
+  PortRunner::Hooks hooks_for(const std::string& name);
   std::shared_ptr<LineRunner> make_runner(const LineConfig& line, Strings& news);
   std::shared_ptr<MasterRunner> make_runner(const MasterSetup& master, Strings& news);
   void watch_or_not();

@@ -1,6 +1,7 @@
 #include "server/event_loop.h"
 
 #include <boost/asio/io_context.hpp>
+#include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <boost/asio/steady_timer.hpp>
@@ -81,6 +82,49 @@ void Alarm::set(Time time) {
     state->due = kNever;
     state->task();
   });
+}
+
+void Alarm::set_at_latest(Time time) { set(std::min(time, state_->due)); }
+
+struct Lookout::State {
+  State(EventLoop& loop, std::function<void()> what) : watched(loop.context()), task(std::move(what)) {}
+
+  boost::asio::posix::stream_descriptor watched;
+  std::function<void()> task;
+  /// Tells the wait under way from those that were let go.
+  std::uint64_t generation = 0;
+  bool is_waiting = false;
+};
+
+Lookout::Lookout(EventLoop& loop, std::function<void()> task)
+    : state_(std::make_shared<State>(loop, std::move(task))) {}
+
+Lookout::~Lookout() { let_go(); }
+
+bool Lookout::watch(int descriptor, bool for_writing) {
+  using Watched = boost::asio::posix::stream_descriptor;
+  if (state_->watched.native_handle() != descriptor) {
+    let_go();
+    boost::system::error_code error;
+    if (descriptor >= 0) state_->watched.assign(descriptor, error);
+    if (error) return false;
+  }
+  if (descriptor < 0 || std::exchange(state_->is_waiting, true)) return true;
+  state_->watched.async_wait(
+      for_writing ? Watched::wait_write : Watched::wait_read,
+      [weak = std::weak_ptr{state_}, generation = state_->generation](const boost::system::error_code&) {
+        const auto state = weak.lock();
+        if (!state || state->generation != generation) return;
+        state->is_waiting = false;
+        state->task();
+      });
+  return true;
+}
+
+void Lookout::let_go() {
+  ++state_->generation;
+  state_->is_waiting = false;
+  if (state_->watched.is_open()) state_->watched.release();
 }
 
 }  // namespace rtugate

@@ -42,6 +42,23 @@ class Alarm {
 
   /// Replaces the earlier time; `kNever` turns it off.
   void set(Time time);
+  /// Leaves an earlier time as it is, which saves a system call for whoever can bear being woken too soon.
+  void set_at_latest(Time time);
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+/// Runs a task inside the loop when somebody else's descriptor is ready.
+class Lookout {
+ public:
+  Lookout(EventLoop& loop, std::function<void()> task);
+  ~Lookout();
+
+  /// For one run of the task. The descriptor must stay open until `let_go`. False if it cannot be watched.
+  bool watch(int descriptor, bool for_writing);
+  void let_go();
 
  private:
   struct State;

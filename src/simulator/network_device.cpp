@@ -12,8 +12,10 @@
 
 namespace rtugate::simulator {
 
-NetworkDevice::NetworkDevice(Serve serve, int port)
-    : serve_(std::move(serve)), listener_(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0)) {
+NetworkDevice::NetworkDevice(Serve serve, int port, Duration patience)
+    : serve_(std::move(serve)),
+      patience_(patience),
+      listener_(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0)) {
   SocketAddress address = socket_address({*parse_ip("127.0.0.1"), static_cast<std::uint16_t>(port)});
   const int yes = 1;
   ::setsockopt(listener_.get(), SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
@@ -29,10 +31,10 @@ NetworkDevice::~NetworkDevice() {
   thread_.join();
 }
 
-bool NetworkDevice::await(int descriptor, short events) const {
+bool NetworkDevice::await(int descriptor, short events, Time deadline) const {
   std::array<pollfd, 2> watched{{{wakeup_.descriptor(), POLLIN, 0}, {descriptor, events, 0}}};
-  wait_until(watched, kNever);
-  return watched[0].revents == 0;
+  wait_until(watched, deadline);
+  return watched[0].revents == 0 && Clock::now() < deadline;
 }
 
 void NetworkDevice::run() {
@@ -42,7 +44,7 @@ void NetworkDevice::run() {
     ++connections_;
     is_connected_ = true;
     std::array<std::uint8_t, 1024> buffer;
-    for (bool goes_on = answer(peer.get(), {}); goes_on && await(peer.get(), POLLIN);) {
+    for (bool goes_on = answer(peer.get(), {}); goes_on && await(peer.get(), POLLIN, Clock::now() + patience_);) {
       const ssize_t count = ::read(peer.get(), buffer.data(), buffer.size());
       goes_on = count > 0 ? answer(peer.get(), ByteView{buffer}.first(static_cast<std::size_t>(count)))
                           : count < 0 && errno == EAGAIN;

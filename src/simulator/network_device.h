@@ -18,8 +18,8 @@ class NetworkDevice {
   /// for each new connection.
   using Serve = std::function<std::optional<Bytes>(ByteView)>;
 
-  /// Port 0 takes a free one. Throws if it cannot listen.
-  explicit NetworkDevice(Serve serve, int port = 0);
+  /// Port 0 takes a free one. It hangs up on a peer that sends nothing for `patience`. Throws if it cannot listen.
+  explicit NetworkDevice(Serve serve, int port = 0, Duration patience = 24h);
   ~NetworkDevice();
 
   /// `ADDRESS:PORT`
@@ -29,11 +29,12 @@ class NetworkDevice {
 
  private:
   void run();
-  /// False once the device is being destroyed.
-  bool await(int descriptor, short events) const;
+  /// False once the device is being destroyed, or the deadline has come.
+  bool await(int descriptor, short events, Time deadline = kNever) const;
   bool answer(int peer, ByteView bytes);
 
   Serve serve_;
+  Duration patience_;
   Descriptor listener_;
   std::string host_;
   std::atomic<int> connections_ = 0;

@@ -4,18 +4,20 @@
 
 #include "line/line.h"
 #include "transport/link.h"
-#include "transport/port_thread.h"
+#include "transport/port_runner.h"
 
 namespace rtugate {
 
-/// A line on its thread.
-class LineRunner : public LineLink, public PortThread {
+/// A running line.
+class LineRunner : public LineLink, public PortRunner {
  public:
   using Answered = std::function<void(std::vector<Answer>)>;
 
-  /// `answered` is called on the thread.
-  LineRunner(const LineConfig& config, Answered answered, Hooks hooks, TrafficSink traffic = {})
-      : LineRunner(make_line(config.setup, std::move(traffic)), config.port, std::move(answered), std::move(hooks)) {}
+  /// `answered` is called within a turn. With no `pacer`, the line gets a thread.
+  LineRunner(const LineConfig& config, Answered answered, Hooks hooks, TrafficSink traffic = {},
+             std::unique_ptr<Pacer> pacer = nullptr)
+      : LineRunner(make_line(config.setup, std::move(traffic)), config.port, std::move(answered), std::move(hooks),
+                   std::move(pacer)) {}
 
   const LineSetup& setup() const override { return line_.setup(); }
   const PortSetup& port_setup() const override { return port_; }
@@ -48,15 +50,16 @@ class LineRunner : public LineLink, public PortThread {
   }
 
  private:
-  LineRunner(const std::shared_ptr<Line>& line, const PortSetup& port, Answered answered, Hooks hooks)
-      : PortThread(
+  LineRunner(const std::shared_ptr<Line>& line, const PortSetup& port, Answered answered, Hooks hooks,
+             std::unique_ptr<Pacer> pacer)
+      : PortRunner(
             "line " + line->setup().name, port, line->setup(), line,
             [line, answered = std::move(answered)](Lock& lock) {
               std::vector<Answer> answers = line->take_answers();
               lock.unlock();
               if (!answers.empty()) answered(std::move(answers));
             },
-            std::move(hooks)),
+            std::move(hooks), std::move(pacer)),
         line_(*line) {}
 
   Line& line_;

@@ -16,7 +16,7 @@ std::string true_path(const PortSetup& port);
 bool share_hardware(const PortSetup& one, const PortSetup& other);
 
 /// The lines or the masters that run, and those that a reload has stopped but that may still be on the wire. A port
-/// passes from one to the next with what must be known of its devices. A `Runner` is a `PortThread`, or stands for one.
+/// passes from one to the next with what must be known of its devices. A `Runner` is a `PortRunner`, or stands for one.
 template <typename Runner>
 class Roster {
  public:

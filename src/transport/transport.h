@@ -17,10 +17,10 @@
 
 namespace rtugate {
 
-/// The way from a line's logic to its devices. It belongs to one thread, and never waits for the other end.
+/// The way from a line's logic to its devices. It is used only within turns, and never waits for the other end.
 class Transport {
  public:
-  /// What to sleep on. A descriptor may be -1.
+  /// What to wait for. Only `open` and `close` change the descriptors. A descriptor may be -1.
   using Watched = std::array<pollfd, 2>;
 
   virtual ~Transport() = default;

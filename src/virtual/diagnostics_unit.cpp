@@ -16,6 +16,8 @@ constexpr int kMastersAt = 1400;
 constexpr int kUnitsAt = 2000;
 constexpr int kRecordSize = 20;
 constexpr int kUnits = 256;
+// Further lines have no record, but their units do.
+constexpr int kLines = 64;
 
 // A record is four registers and then counters of two.
 constexpr std::size_t kShortFields = 4;
@@ -85,7 +87,7 @@ class Snapshot {
   }
 
   Record line(int index) {
-    if (index >= std::ssize(lines_)) return {};
+    if (index >= std::min<std::ptrdiff_t>(std::ssize(lines_), kLines)) return {};
     const LineStatus& own = status(static_cast<std::size_t>(index));
     const LineCounters& counters = own.counters;
     return {own.port_open ? 1U : 0U,
@@ -153,7 +155,7 @@ Pdu answer_diagnostics(ByteView request, const Lines& lines, const std::function
                        Duration uptime, Time now, const MasterReports& masters) {
   if (const auto fault = check_data_request(request)) return exception_for(request, *fault);
   const auto range = parse_read(request);
-  if (!range || range->end() > (holds_bits(range->table) ? kUnits + 64 : kUnitsAt + kUnits * kRecordSize)) {
+  if (!range || range->end() > (holds_bits(range->table) ? kUnits + kLines : kUnitsAt + kUnits * kRecordSize)) {
     return exception_for(request, Exception::illegal_address);
   }
   Snapshot snapshot{lines, status_of, uptime, now, masters};
@@ -173,8 +175,10 @@ std::vector<Point> diagnostics_points(const Lines& lines) {
   };
   int index = 0;
   for (const LineConfig& line : lines) {
-    add_record_points(points, "line_" + line.setup.name + "_", kLineFields, kLinesAt + kRecordSize * index);
-    add_bit("line_" + line.setup.name + "_port_missing", kUnits + index++);
+    if (index < kLines) {
+      add_record_points(points, "line_" + line.setup.name + "_", kLineFields, kLinesAt + kRecordSize * index);
+      add_bit("line_" + line.setup.name + "_port_missing", kUnits + index++);
+    }
     for (const Device& device : line.setup.devices) {
       if (!device.listed) continue;
       add_record_points(points, device.short_name() + "_", kUnitFields, kUnitsAt + kRecordSize * number(device.unit));

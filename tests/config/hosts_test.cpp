@@ -42,11 +42,16 @@ TEST(Hosts, MistakesAreNamedWithTheirCure) {
       {"host: 'a.example:1', protocol: modbus-rtu, baud: 9600, devices: [{unit: 1, baud: 1200}]", "cannot be switched"},
       {"host: 'a.example:1', baud: 9600, close_when_idle: 5s, devices: [{unit: 1, profile: f331-stream1}]",
        "stop following"},
+      {"host: a.example, transaction_id: 0", "any"},
+      {"host: 'a.example:1', protocol: modbus-rtu, baud: 9600, transaction_id: any", "only to Modbus TCP"},
+      {"port: /dev/a, baud: 9600, transaction_id: any", "needs \"host\""},
+      {"host: a.example, devices: [{unit: 1, marker: none}]", "unless the line has \"transaction_id: any\""},
       {"port: /dev/a, baud: 9600, connect_delay: 1s", "needs \"host\""},
       {"port: /dev/a, baud: 9600, protocol: modbus-tcp", "needs \"host\" in place of"}};
   for (const auto& [keys, cure] : cases)
     EXPECT_THAT(problems_in(std::string{"lines: [{"} + keys + "}]"), HasSubstr(cure)) << keys;
   EXPECT_EQ(problems_in("lines: [{host: a.example, units: [0-1], connect_delay: 2s, close_when_idle: off}]"), "");
+  EXPECT_EQ(problems_in("lines: [{host: a.example, transaction_id: any, devices: [{unit: 1, marker: none}]}]"), "");
 }
 
 }  // namespace rtugate

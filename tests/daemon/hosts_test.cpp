@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <filesystem>
+#include <list>
+
 #include "simulator/f331.h"
 #include "simulator/network_device.h"
 #include "support/daemon_test.h"
@@ -99,6 +102,42 @@ TEST_F(HostLines, AnIdleConnectionIsClosedAndMadeAgainForTheNextRequest) {
     EXPECT_EQ(client().ask(1, read), value);
   }
   EXPECT_GE(device.connections(), 3);
+}
+
+TEST_F(HostLines, AConnectionThatTheDeviceClosesForBeingIdleIsMadeAgainOnlyForARequest) {
+  const NetworkDevice device{registers(), 0, 700ms};
+  watch(line_to(device.host()));
+  for (int n = 1; n <= 3; ++n) {
+    ASSERT_TRUE(eventually([&] { return is_diagnosed("closes-idle") && !device.is_connected(); }));
+    EXPECT_EQ(device.connections(), n);
+    EXPECT_EQ(client().ask(1, hex("06 0001 0007")), hex("06 0001 0007"));
+  }
+}
+
+TEST_F(HostLines, ManyDevicesTakeNoThreadAndFollowAReloadAndAStop) {
+  std::list<NetworkDevice> devices;
+  const auto lines = [&](int count, int first_unit) {
+    while (std::ssize(devices) < count) devices.emplace_back(registers());
+    std::string yaml = "lines:\n";
+    for (const NetworkDevice& device : devices)
+      yaml += fmt::format("  - {{host: '{}', units: [{}], response_timeout: 10s}}\n", device.host(), first_unit++);
+    return yaml;
+  };
+  const auto threads = [&] {
+    return std::distance(std::filesystem::directory_iterator{fmt::format("/proc/{}/task", program().pid())}, {});
+  };
+  start(lines(1, 1));
+  Client scada = client();
+  EXPECT_EQ(scada.ask(1, read), value);
+  const auto with_one = threads();
+  configure(lines(70, 2));
+  program().signal(SIGHUP);
+  ASSERT_TRUE(program().prints("reloaded"));
+  for (int unit = 2; unit < 72; ++unit) EXPECT_EQ(scada.ask(unit, read), value);
+  EXPECT_EQ(threads(), with_one);
+  EXPECT_EQ(devices.front().connections(), 2);
+  program().signal(SIGTERM);
+  EXPECT_EQ(program().wait(), 0);
 }
 
 TEST_F(HostLines, GarbageOrAFloodCostsOnlyItsOwnLine) {

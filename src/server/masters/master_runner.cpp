@@ -21,7 +21,7 @@ MasterRunner::MasterRunner(const MasterSetup& setup, EventLoop& loop, Router& ro
     : MasterRunner(std::make_shared<Parts>(setup, std::move(traffic)), loop, router, std::move(hooks)) {}
 
 MasterRunner::MasterRunner(const std::shared_ptr<Parts>& parts, EventLoop& loop, Router& router, Hooks hooks)
-    : PortThread(
+    : PortRunner(
           "master " + parts->as_line.name, parts->wire.setup().port, parts->as_line, {parts, &parts->wire},
           [parts, &loop, &router](Lock& lock) {
             std::vector<MasterOrder> orders = parts->wire.take_orders();

@@ -2,12 +2,12 @@
 
 #include "server/event_loop.h"
 #include "server/masters/master_wire.h"
-#include "transport/port_thread.h"
+#include "transport/port_runner.h"
 
 namespace rtugate {
 
-/// A serial master's wire on its thread, and as a client of the router. It is made and ended inside the event loop.
-class MasterRunner : public PortThread {
+/// A serial master's wire on a thread, and as a client of the router. It is made and ended inside the event loop.
+class MasterRunner : public PortRunner {
  public:
   MasterRunner(const MasterSetup& setup, EventLoop& loop, Router& router, Hooks hooks, TrafficSink traffic);
   ~MasterRunner() { router_.detach(client_); }

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cerrno>
+#include <system_error>
 
 #include "base/text.h"
 
@@ -31,8 +32,12 @@ void tune_connection(int socket) {
 Dialler::Dialler(const HostSetup& host, std::string label) : host_(host), label_(std::move(label)) {
   if (const auto address = parse_ip(host.name)) {
     addresses_ = {*address};
-  } else {
+    return;
+  }
+  try {
     resolver_.emplace(host.name);
+  } catch (const std::system_error& error) {
+    error_ = error.code().value();
   }
 }
 

@@ -40,6 +40,10 @@ class TcpTransport : public Transport {
   TcpTransport(const PortSetup& port, const LineSetup& line)
       : host_(port.host.value()), label_(port.path), is_raw_(!line.is_modbus_tcp()) {}
 
+  ~TcpTransport() override {
+    if (socket_) drop_unsent_on_close(socket_.get());
+  }
+
   bool is_open() const override { return is_open_; }
   Time next_attempt() const override { return next_attempt_; }
   std::string cause() const override { return cause_; }

@@ -4,26 +4,24 @@
 #include <functional>
 #include <memory>
 #include <mutex>
-#include <thread>
 
-#include "base/wait.h"
 #include "line/port_logic.h"
-#include "transport/transport.h"
+#include "transport/pacer.h"
 
 namespace rtugate {
 
-/// The thread that joins the logic of a port to its transport and the real clock, and opens that again when it is lost.
-class PortThread {
+/// Joins the logic of a port to its transport and the real clock, and opens that again when it is lost.
+class PortRunner {
  public:
   using Lock = std::unique_lock<std::mutex>;
-  /// Both are called on the thread.
+  /// Both are called within a turn.
   struct Hooks {
     std::function<void(const Notice&)> notice;
     /// The port is closed and every request answered.
     std::function<void()> finished;
   };
 
-  ~PortThread();
+  ~PortRunner();
 
   /// Until this is called, requests wait and run out, and the port is left alone.
   void take_port(const Legacy& legacy);
@@ -32,16 +30,16 @@ class PortThread {
   bool has_finished() const { return finished_; }
   /// Call once it has finished.
   void bequeath(Legacy& legacy) const { logic_->bequeath(legacy); }
-  /// Whether the thread has gone round its loop since the last call, which nudges it to do so.
+  /// Whether it has had a turn since the last call, which nudges it to take one.
   bool has_made_progress();
 
  protected:
   /// Takes what the logic has for the network side, unlocks, and passes it on.
   using HandOver = std::function<void(Lock&)>;
 
-  /// `line` describes the wire, and must live as long as `logic`.
-  PortThread(std::string name, PortSetup port, const LineSetup& line, std::shared_ptr<PortLogic> logic,
-             HandOver hand_over, Hooks hooks);
+  /// `line` describes the wire, and must live as long as `logic`. With no `pacer` it gets a thread.
+  PortRunner(const std::string& name, PortSetup port, const LineSetup& line, std::shared_ptr<PortLogic> logic,
+             HandOver hand_over, Hooks hooks, std::unique_ptr<Pacer> pacer = nullptr);
 
   /// Call after a change to the logic.
   void unlock_and_wake(Lock& lock, Time now);
@@ -53,20 +51,20 @@ class PortThread {
   mutable std::mutex mutex_;
 
  private:
-  void run(const std::string& name);
-  bool turn();
+  std::optional<Pacer::Wait> turn(const Transport::Watched& found);
+  std::optional<Pacer::Wait> next_wait(Time now);
   bool wants_port() const { return has_port_ && !is_resting_ && (!stopping_ || logic_->has_work()); }
   void try_to_open();
   void listen();
   void transmit(const Transmission& transmission);
   void renew_if_spent(Time now);
   Time close_if_idle(Time now);
+  std::optional<PortWarning> close();
   void lose_port(const Failure& failure);
 
   const HandOver hand_over_;
   const Hooks hooks_;
   const bool connects_on_demand_;
-  Wakeup wakeup_;
 
   // Under the mutex.
   const std::shared_ptr<PortLogic> logic_;
@@ -79,13 +77,13 @@ class PortThread {
   Time last_work_ = kLongAgo;
   bool has_port_ = false, stopping_ = false, settle_ = false;
 
-  // The thread's own.
+  // The turns' own.
   std::unique_ptr<Transport> transport_;
-  PreciseSleeper before_sending_;
   Vigil vigil_;
 
   std::atomic<bool> progressed_ = true, finished_ = false;
-  std::thread thread_;
+  /// Last, since it may watch the transport's descriptors.
+  const std::unique_ptr<Pacer> pacer_;
 };
 
 }  // namespace rtugate
