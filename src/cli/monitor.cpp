@@ -46,12 +46,7 @@ class Monitor {
                                        : frame_text(frame) +
                                              (options_.hex ? "  [" + to_hex(bytes_in(frame.at("bytes"))) + "]" : ""));
       ++printed_;
-      if (!capture_ || frame.at("rtu").is_null() || frame.at("kind") == "echo") continue;
-      const bool is_request = frame.at("kind") == "request" || frame.at("kind") == "other-master";
-      const std::size_t line = lines_.try_emplace(shown(frame.at("line")), lines_.size()).first->second;
-      if (auto failure =
-              capture_->add(frame.at("time_us").get<std::int64_t>(), line, is_request, bytes_in(frame.at("rtu"))))
-        return failure;
+      if (auto failure = capture(frame)) return failure;
     }
     std::fflush(stdout);
     return std::nullopt;
@@ -59,6 +54,18 @@ class Monitor {
 
  private:
   static Bytes bytes_in(const Fetched& digits) { return from_hex(digits.get<std::string>()).value_or(Bytes{}); }
+
+  std::optional<Failure> capture(const Fetched& frame) {
+    using Content = PcapFile::Content;
+    const Fetched& kind = frame.at("kind");
+    const bool is_tcp = frame.value("protocol", "") == "modbus-tcp";
+    const Fetched& bytes = frame.at(is_tcp ? "bytes" : "rtu");
+    if (!capture_ || bytes.is_null() || kind == "echo") return std::nullopt;
+    const Content as_tcp = kind == "stray" ? Content::stray : Content::modbus_tcp;
+    const std::size_t line = lines_.try_emplace(shown(frame.at("line")), lines_.size()).first->second;
+    return capture_->add(frame.at("time_us").get<std::int64_t>(), line, kind == "request" || kind == "other-master",
+                         is_tcp ? as_tcp : Content::rtu, bytes_in(bytes));
+  }
 
   const WatchOptions& options_;
   std::optional<PcapFile> capture_;

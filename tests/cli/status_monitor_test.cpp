@@ -1,5 +1,6 @@
 #include "modbus/rtu.h"
 #include "simulator/f331.h"
+#include "simulator/network_device.h"
 #include "status/http.h"
 #include "support/daemon_test.h"
 
@@ -149,6 +150,25 @@ TEST_F(Watching, WithTheDocumentedSettingTsharkTellsAWriteFromItsEqualReply) {
   const Finished decoded = run({"tshark", "-n", "-o", "mbrtu.tcp.port:502", "-r", path("out.pcap")});
   EXPECT_THAT(decoded.output, testing::ContainsRegex("Query: .*Write Single Register\n.*Response: .*Write Single"))
       << decoded.errors;
+}
+
+TEST_F(Watching, TheMonitorAndTheCaptureShowModbusTcpAsItWentOverTheNetwork) {
+  const simulator::NetworkDevice device{
+      [serve = simulator::over_modbus_tcp(simulator::serve(simulator::plain_registers(1000)))](ByteView bytes) {
+        Bytes reply = serve(bytes).value();
+        if (!reply.empty()) reply.insert(reply.begin(), 0xFF);
+        return reply;
+      }};
+  watch("lines: [{name: a, host: '" + device.host() + "', units: [1], response_timeout: 10s}]\n");
+  Process monitor{rtugate_with({"monitor", "-c", config_path(), "--hex", "--count", "3", "--pcap", path("out.pcap")})};
+  ASSERT_TRUE(monitor.prints("Watching a"));
+  client().ask(1, hex("03 0007 0001"));
+  EXPECT_EQ(monitor.wait(), 0);
+  EXPECT_THAT(monitor.output(), HasSubstr("@1 read holding 7  [00 01 00 00 00 06 01 03 00 07 00 01]"));
+  EXPECT_THAT(monitor.output(), HasSubstr("@1 holding: 1007  [00 01 00 00 00 05 01 03 02 03 EF]"));
+  const Finished decoded = run({"tshark", "-n", "-r", path("out.pcap"), "-T", "fields", "-e", "mbtcp.trans_id", "-e",
+                                "modbus.regval_uint16", "-e", "data.data"});
+  EXPECT_EQ(decoded.output, "1\t\t\n\t\tff\n1\t1007\t\n") << decoded.errors;
 }
 
 TEST_F(Watching, WithoutHttpTheCommandsSayHowToTurnItOn) {

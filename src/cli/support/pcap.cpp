@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 
+#include <array>
 #include <cerrno>
 
 #include "base/text.h"
@@ -45,12 +46,18 @@ Result<PcapFile> PcapFile::create(const std::string& path) {
   return capture;
 }
 
-// Each line appears as a conversation between 127.0.N.1, the gateway, and port 502 of 127.0.N.2. The dissector tells
-// requests from replies by that port once "mbrtu.tcp.port" names it. It has no default, and a capture cannot set one.
-std::optional<Failure> PcapFile::add(std::int64_t microseconds, std::size_t line, bool is_request, ByteView frame) {
+// Each line appears as a conversation between 127.0.N.1, the gateway, and port 502 of 127.0.N.2. The dissector for RTU
+// tells requests from replies by that port once "mbrtu.tcp.port" names it. It has no default, and a capture cannot set
+// one.
+std::optional<Failure> PcapFile::add(std::int64_t microseconds, std::size_t line, bool is_request, Content content,
+                                     ByteView frame) {
   constexpr std::uint32_t kTcp = 2;
   const std::uint64_t network = 0x7F000000U | line << 8U;
-  Bytes packet{0, dissector, 0, 8, 'm', 'b', 'r', 't', 'u', 0, 0, 0};
+  constexpr std::uint8_t kNameSize = 8;
+  constexpr std::array kDissectors = {"mbrtu", "mbtcp", "data"};
+  Bytes packet{0, dissector, 0, kNameSize};
+  append(packet, bytes_of(kDissectors.at(static_cast<std::size_t>(content))));
+  packet.resize(4 + kNameSize);
   append_tag(packet, source_ip, network | (is_request ? 1 : 2));
   append_tag(packet, destination_ip, network | (is_request ? 2 : 1));
   append_tag(packet, port_type, kTcp);

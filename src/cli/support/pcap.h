@@ -10,12 +10,15 @@
 
 namespace rtugate {
 
-/// A capture that Wireshark decodes as Modbus RTU. It is whole after every frame.
+/// A capture that Wireshark decodes as Modbus. It is whole after every frame.
 class PcapFile {
  public:
+  enum class Content { rtu, modbus_tcp, stray };
+
   static Result<PcapFile> create(const std::string& path);
 
-  std::optional<Failure> add(std::int64_t microseconds, std::size_t line, bool is_request, ByteView frame);
+  std::optional<Failure> add(std::int64_t microseconds, std::size_t line, bool is_request, Content content,
+                             ByteView frame);
 
  private:
   std::optional<Failure> write(const Bytes& bytes) const;
