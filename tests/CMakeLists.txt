@@ -45,7 +45,8 @@ if(NOT CMAKE_CROSSCOMPILING)
            COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/system/install.sh" "${CMAKE_COMMAND}" "${PROJECT_BINARY_DIR}")
 endif()
 
-add_library(fuzz_targets OBJECT fuzz/targets.cpp fuzz/import_target.cpp fuzz/master_target.cpp fuzz/entry.cpp)
+add_library(fuzz_targets OBJECT
+  fuzz/targets.cpp fuzz/import_target.cpp fuzz/master_target.cpp fuzz/tcp_replies_target.cpp fuzz/entry.cpp)
 target_link_libraries(fuzz_targets PUBLIC harness rtugate_importing)
 target_link_libraries(rtugate_tests PRIVATE fuzz_targets)
 if(RTUGATE_SANITIZE MATCHES fuzzer)

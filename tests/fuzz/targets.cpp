@@ -169,30 +169,6 @@ void fuzz_replies(ByteView input) {
 }
 
 // What a Modbus TCP device sends, in pieces, while reads wait for it.
-void fuzz_tcp_replies(ByteView input) {
-  static const LineSetup setup = [] {
-    Problems problems;
-    return parse_config({"fuzz.yaml", "lines: [{host: fuzz.example, units: [1]}]"}, problems).value().lines[0].setup;
-  }();
-  const Range range{Table::holding, 0, 1};
-  const auto line = make_line(setup);
-  Time now;
-  line->port_opened(now, false);
-  while (!input.empty()) {
-    if (!line->has_work()) line->submit({.pdu = read_request(range)}, now);
-    now += input[0] % 4 == 0 ? 600ms : 1ms;
-    if (line->advance(now)) line->sent(now);
-    line->hear(take_piece(input), now);
-    if (line->wants_new_connection(now)) {
-      line->port_closed(now);
-      line->port_opened(now, false);
-    }
-    for (const Answer& answer : line->take_answers())
-      demand(is_exception(answer.pdu) ? answer.pdu.size() == 2 : parse_read_answer(range, answer.pdu).has_value(),
-             "an answer fits its request");
-  }
-}
-
 void fuzz_overheard(ByteView input) {
   if (input.empty()) return;
   const bool is_ascii = input[0] % 2 == 1;

@@ -14,5 +14,6 @@ const std::map<std::string, FuzzTarget>& fuzz_targets();
 
 void fuzz_import(ByteView input);
 void fuzz_master(ByteView input);
+void fuzz_tcp_replies(ByteView input);
 
 }  // namespace rtugate

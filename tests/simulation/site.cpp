@@ -17,7 +17,8 @@ enum class Way { tty, serial_server, modbus_tcp };
 
 // Behind a serial server an echo cannot be told by its time, so it must be announced.
 std::string line_keys(Dice& dice, std::size_t wire, Way way, bool echoes) {
-  if (way == Way::modbus_tcp) return fmt::format("host: device{}.example", wire);
+  if (way == Way::modbus_tcp)
+    return fmt::format("host: device{}.example, transaction_id: {}", wire, dice.percent(30) ? "any" : "same");
   const int baud = dice.one_of({4800, 9600, 38400, 115200});
   return fmt::format("{}, baud: {}, echo: {}, broadcast: true",
                      way == Way::tty ? fmt::format("port: /dev/none{}", wire)

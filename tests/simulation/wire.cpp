@@ -5,7 +5,7 @@
 
 #include "modbus/ascii.h"
 #include "modbus/rtu.h"
-#include "modbus/tcp.h"
+#include "modbus/tcp_reply.h"
 #include "simulation/frames.h"
 
 namespace rtugate::simulation {
@@ -20,8 +20,8 @@ Wire::Wire(std::size_t index, LineSetup setup, bool echoes, const Time& now, Dic
       medium_(echoes, setup_.is_remote, dice),
       next_disturbance_(now + dice.up_to(20s)) {
   for (const Device& device : setup_.devices) instruments_.try_emplace(number(device.address), device, dice, ledger);
-  if (!setup_.is_modbus_tcp() && dice.percent(12))
-    repeater_ = {number(dice.any_of(setup_.devices).address), 2ms + dice.up_to(15ms)};
+  if (setup_.is_modbus_tcp()) host_.emplace(!setup_.takes_any_id, dice);
+  if (!host_ && dice.percent(12)) repeater_ = {number(dice.any_of(setup_.devices).address), 2ms + dice.up_to(15ms)};
 }
 
 void Wire::give_to(Line* line) {
@@ -29,13 +29,14 @@ void Wire::give_to(Line* line) {
   if (line_ != nullptr) check_point_is_whole();
   line_ = line;
   ++connection_;
-  segments_.clear();
   unheard_.clear();
   if (line_ != nullptr && !is_plugged_) line_->port_lost("unplugged", now_);
   if (is_plugged_) plug_in();
 }
 
 void Wire::plug_in() {
+  is_resting_ = false;
+  if (host_) host_->connect(now_);
   const simulator::AdapterModel& model = medium_.adapter();
   if (line_ != nullptr) line_->port_opened(now_, !setup().is_remote, Bursts{model.burst, model.timer + model.transfer});
 }
@@ -44,8 +45,11 @@ Time Wire::next_event(bool is_paused) const {
   Time next = std::min({medium_.next_delivery(), request_ends_, repeater_.due});
   for (const auto& [address, instrument] : instruments_) next = std::min(next, instrument.next_event());
   if (is_paused) return next;
-  if (line_ != nullptr)
-    next = std::min({next, line_->next_wake(now_), segments_.empty() ? kNever : segments_.front().first});
+  if (line_ != nullptr) next = std::min(next, line_->next_wake(now_));
+  if (line_ != nullptr && is_plugged_) {
+    if (is_resting_ ? line_->has_work() : line_->wants_new_connection(now_)) return now_;
+    if (host_ && !is_resting_) next = std::min({next, host_->next_segment(), host_->hangs_up_at()});
+  }
   return std::min(next, next_disturbance_);
 }
 
@@ -68,11 +72,22 @@ void Wire::step(bool is_paused) {
   if (is_watched) drive_line();
 }
 
+void Wire::tend_connection() {
+  while (host_ && !is_resting_ && host_->next_segment() <= now_) line_->hear(host_->take_segment(), now_);
+  if (!is_resting_ && (line_->wants_new_connection(now_) || (host_ && host_->hangs_up_at() <= now_))) {
+    ++connection_;
+    is_resting_ = true;
+    line_->port_closed(now_);
+    // A serial server's port goes on by itself, and the gateway drops what it had collected.
+    if (!host_) plug_in();
+  }
+  if (is_resting_ && line_->has_work()) plug_in();
+}
+
 void Wire::drive_line() {
   if (!line_->awaits_bytes(now_) && line_->next_wake(now_) > now_) return;
   if (!unheard_.empty()) line_->hear(std::exchange(unheard_, {}), now_);
-  for (; !segments_.empty() && segments_.front().first <= now_; segments_.pop_front())
-    line_->hear(segments_.front().second, now_);
+  if (is_plugged_) tend_connection();
   if (const auto transmission = line_->advance(now_)) send(*transmission);
   line_->take_notices();
 }
@@ -97,9 +112,8 @@ bool Wire::is_healthy() const {
 
 void Wire::send(const Transmission& transmission) {
   const ByteView frame = transmission.frame;
-  const bool is_tcp = setup().is_modbus_tcp();
   auto [address, request] =
-      parse_request_frame(is_tcp ? rtu_frame(Address{frame[6]}, frame.subspan(7)) : transmission.frame);
+      host_ ? FrameContent{Address{frame[6]}, copy_of(frame.subspan(7))} : parse_request_frame(transmission.frame);
   target_ = number(address);
   const Timing& timing = target_ != 0 ? instrument(target_).device().timing : setup().timing;
   check_silence(timing);
@@ -133,7 +147,8 @@ void Wire::watch(const Traffic& traffic) {
   follow_repeater(traffic);
   if (traffic.heard != Heard::Kind::reply || !std::exchange(sent_half_, false)) return;
   const auto ascii = parse_ascii_frame(traffic.bytes);
-  if (!is_exception(ascii ? ByteView{ascii->pdu} : rtu_pdu(traffic.bytes)))
+  const ByteView binary = host_ ? tcp_pdu(traffic.bytes) : rtu_pdu(traffic.bytes);
+  if (!is_exception(ascii ? ByteView{ascii->pdu} : binary))
     owed_[target_] = {request_.write, line_->status(now_).counters.jams};
 }
 
@@ -147,31 +162,14 @@ void Wire::check_silence(const Timing& timing) const {
 
 void Wire::hand_over_request() {
   request_ends_ = kNever;
-  if (!medium_.is_request_intact()) return;
+  if (host_ ? !host_->take_request(now_) : !medium_.is_request_intact()) return;
   for (auto& [address, instrument] : instruments_) {
     if (address == target_ || (target_ == 0 && instrument.device().protocol != "text")) instrument.hear(request_, now_);
   }
 }
 
-// TCP damages nothing, but cuts where it likes, and a bridge may answer for the wrong unit or give up.
-void Wire::reply_in_modbus_tcp(Instrument& instrument, Pdu answer) {
-  if (instrument.answered().connection != connection_) return;
-  Adu adu{instrument.answered().transaction, Unit{number(instrument.device().address)}, std::move(answer)};
-  const int fault = instrument.draws_fault() ? dice_.between(1, 2) : 0;
-  if (fault == 1) adu.unit = Unit{99};
-  if (fault == 2) adu.pdu = exception_for(adu.pdu, Exception::no_reply);
-  Bytes bytes;
-  append_adu(bytes, TcpFraming::modbus_tcp, adu);
-  const auto cut = static_cast<std::size_t>(dice_.between(1, static_cast<int>(bytes.size())));
-  for (const ByteView part : {ByteView{bytes}.first(cut), ByteView{bytes}.subspan(cut)}) {
-    const Time at = std::max(now_ + dice_.up_to(2ms), segments_.empty() ? now_ : segments_.back().first);
-    if (!part.empty()) segments_.emplace_back(at, copy_of(part));
-  }
-}
-
 void Wire::hang_up() {
   ++connection_;
-  segments_.clear();
   if (line_ == nullptr) return;
   if (setup().is_remote && dice_.percent(70)) return line_->port_closed(now_);
   owed_.clear();
@@ -179,8 +177,14 @@ void Wire::hang_up() {
 }
 
 void Wire::reply(Instrument& instrument, Pdu answer) {
-  if (setup().is_modbus_tcp()) return reply_in_modbus_tcp(instrument, std::move(answer));
   const Device& device = instrument.device();
+  if (host_) {
+    const Instrument::Task& task = instrument.answered();
+    // Without ids it may be a plain bridge, which gives a late reply to whoever is connected by then.
+    if (task.connection != connection_ && !setup().takes_any_id) return;
+    return host_->reply({task.transaction, Unit{number(device.address)}, std::move(answer)}, instrument.draws_fault(),
+                        is_calm_, now_);
+  }
   const auto framed = [&](Address sender) { return note_genuine(reply_frame(device, sender, answer)); };
   Bytes bytes = framed(device.address);
   switch (instrument.draws_fault() ? dice_.between(1, 6) : 0) {
@@ -235,7 +239,7 @@ const Bytes& Wire::note_genuine(Bytes frame) {
 }
 
 void Wire::check_genuine(const Traffic& traffic) const {
-  if (setup().is_modbus_tcp()) return;
+  if (host_) return;
   if (traffic.heard != Heard::Kind::reply && traffic.heard != Heard::Kind::late) return;
   const auto frame = checked_frame(traffic.bytes);
   if (!frame) throw Violation{"wrong answer: a damaged frame was taken for a reply"};
@@ -247,7 +251,9 @@ void Wire::disturb() {
   if (!std::exchange(is_plugged_, true)) return plug_in();
   if (is_calm_) return;
   const int kind = dice_.between(0, 10);
-  if (kind == 0 || (kind > 4 && setup().is_modbus_tcp())) {
+  if (host_ && kind > 8) {
+    host_->go_deaf();
+  } else if (kind == 0 || (host_ && kind > 4)) {
     is_plugged_ = false;
     next_disturbance_ = now_ + dice_.up_to(300ms);
     hang_up();

@@ -8,6 +8,7 @@
 #include "simulation/instrument.h"
 #include "simulation/ledger.h"
 #include "simulation/medium.h"
+#include "simulation/tcp_host.h"
 
 namespace rtugate::simulation {
 
@@ -45,12 +46,12 @@ class Wire {
   const LineSetup& setup() const { return setup_; }
   void plug_in();
   void drive_line();
+  void tend_connection();
   void check_point_is_whole();
   void send(const Transmission& transmission);
   void check_silence(const Timing& timing) const;
   void hand_over_request();
   void reply(Instrument& instrument, Pdu answer);
-  void reply_in_modbus_tcp(Instrument& instrument, Pdu answer);
   void repeat_reply();
   void follow_repeater(const Traffic& traffic);
   void hang_up();
@@ -83,9 +84,11 @@ class Wire {
   Duration pause_due_{};
   Time next_disturbance_;
   Time noise_until_ = kLongAgo;
-  /// Over Modbus TCP: counts the connections, and holds what is on its way through the present one.
+  std::optional<TcpHost> host_;
+  /// Counts the connections.
   int connection_ = 0;
-  std::deque<std::pair<Time, Bytes>> segments_;
+  /// The host has closed an idle connection, and no request has come since.
+  bool is_resting_ = false;
   /// The gateway's latest frame has the first half of a point.
   bool sent_half_ = false;
   /// By address, the write whose first half the gateway has seen confirmed, and how many jams it had met by then.
