@@ -1,6 +1,8 @@
 #include "bench/bare_relay.h"
 
 #include <fcntl.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <sys/epoll.h>
 #include <sys/wait.h>
 #include <termios.h>
@@ -111,10 +113,47 @@ class Relay {
   std::vector<Wire> wires_;
 };
 
+[[noreturn]] void relay_to_device(int port, int device_port) {
+  const auto at = [](int number) { return Endpoint{*parse_ip("127.0.0.1"), static_cast<std::uint16_t>(number)}; };
+  const Descriptor listening = std::move(*listen_on(at(port), false));
+  const int device = ::socket(AF_INET, SOCK_STREAM, 0);
+  SocketAddress address = socket_address(at(device_port));
+  if (::connect(device, address.get(), address.size) != 0) ::_exit(1);
+  const int epoll = ::epoll_create1(0);
+  const auto watch = [epoll](int socket) {
+    const int yes = 1;
+    ::setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &yes, sizeof yes);
+    epoll_event event{EPOLLIN, {.fd = socket}};
+    ::epoll_ctl(epoll, EPOLL_CTL_ADD, socket, &event);
+    return socket;
+  };
+  watch(listening.get());
+  watch(device);
+  std::array<std::uint8_t, 512> bytes{};
+  for (int client = -1;;) {
+    epoll_event event{};
+    if (::epoll_wait(epoll, &event, 1, -1) != 1) continue;
+    const int ready = event.data.fd;
+    if (ready == listening.get()) {
+      client = watch(::accept(ready, nullptr, nullptr));
+    } else if (const ssize_t count = ::read(ready, bytes.data(), bytes.size()); count > 0) {
+      ::send(ready == device ? client : device, bytes.data(), static_cast<std::size_t>(count), MSG_NOSIGNAL);
+    } else {
+      ::close(ready);
+    }
+  }
+}
+
 }  // namespace
 
 BareRelay::BareRelay(const Strings& ports) : process_(::fork()) {
   if (process_ == 0) Relay{port_, ports}.run();
+  if (process_ < 0) throw std::runtime_error("cannot fork");
+  eventually([this] { return is_listening(port_); });
+}
+
+BareRelay::BareRelay(int device_port) : process_(::fork()) {
+  if (process_ == 0) relay_to_device(port_, device_port);
   if (process_ < 0) throw std::runtime_error("cannot fork");
   eventually([this] { return is_listening(port_); });
 }

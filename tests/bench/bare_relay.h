@@ -11,6 +11,8 @@ namespace rtugate::bench {
 class BareRelay {
  public:
   explicit BareRelay(const Strings& ports);
+  /// Copies the bytes between its latest client and the Modbus TCP device on that port of loopback.
+  explicit BareRelay(int device_port);
   BareRelay(const BareRelay&) = delete;
   BareRelay& operator=(const BareRelay&) = delete;
   ~BareRelay();

@@ -1,7 +1,13 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <list>
+#include <stdexcept>
+
+#include "bench/bare_relay.h"
 #include "bench/libmodbus_server.h"
 #include "bench/measures.h"
+#include "simulator/network_device.h"
 
 namespace rtugate::bench {
 namespace {
@@ -22,16 +28,58 @@ double median_microseconds(int port) {
 
 std::string time_added(const std::string& /*mbusd*/) {
   const LibmodbusServer device;
+  const BareRelay relay{device.port()};
   Cabinet cabinet;
   start_in_front_of(device, cabinet);
-  std::vector<double> through;
   std::vector<double> direct;
-  for (int round = 0; round < 5; ++round) {
-    through.push_back(median_microseconds(cabinet.port()));
+  std::vector<double> own;
+  std::vector<double> relays;
+  std::vector<double> ratios;
+  for (int round = 0; round < 9; ++round) {
     direct.push_back(median_microseconds(device.port()));
+    own.push_back(median_microseconds(cabinet.port()) - direct.back());
+    relays.push_back(median_microseconds(relay.port()) - direct.back());
+    ratios.push_back(own.back() / relays.back());
   }
-  return fmt::format("{:.0f} us added to a direct read of {:.0f} us",
-                     percentile(through, 0.5) - percentile(direct, 0.5), percentile(direct, 0.5));
+  return fmt::format(
+      "{:.0f} us added to a direct read of {:.0f} us; the bare relay adds {:.0f} us: {:.2f} times that, from {:.2f} to "
+      "{:.2f}",
+      percentile(own, 0.5), percentile(direct, 0.5), percentile(relays, 0.5), percentile(ratios, 0.5),
+      std::ranges::min(ratios), std::ranges::max(ratios));
+}
+
+Usage with_polled_devices(int count) {
+  constexpr Duration kTime = 10s;
+  std::list<simulator::NetworkDevice> devices;
+  std::vector<int> units;
+  std::string yaml = "http: {listen: $PORT2}\nlines:\n";
+  for (int unit = 1; unit <= count; ++unit) {
+    const auto& device =
+        devices.emplace_back(simulator::over_modbus_tcp(simulator::serve(simulator::plain_registers(1000 * unit))));
+    yaml += fmt::format("  - {{host: '{}', devices: [{{unit: {}, poll: [{{address: 0, count: 10, poll: 1s}}]}}]}}\n",
+                        device.host(), unit);
+    units.push_back(unit);
+  }
+  Cabinet cabinet;
+  cabinet.start(yaml);
+  std::vector<Poller> pollers = pollers_of(units);
+  for (Poller& poller : pollers) poller.rest = 1s;
+  const double before = usage_of(cabinet.program().pid()).cpu_seconds;
+  poll(cabinet.port(), pollers, kTime);
+  for (const Poller& poller : pollers) {
+    if (poller.right.empty() || poller.wrong + poller.refused + poller.lost > 0)
+      throw std::runtime_error("a read failed");
+  }
+  Usage usage = usage_of(cabinet.program().pid());
+  usage.cpu_seconds = (usage.cpu_seconds - before) / in_seconds(kTime);
+  return usage;
+}
+
+std::string hundred_devices(const std::string& /*mbusd*/) {
+  const Usage one = with_polled_devices(1);
+  const Usage all = with_polled_devices(100);
+  return fmt::format("{:.1f} MiB at most, {:.1f}% of a core and {} threads; with one device {:.1f} MiB and {} threads",
+                     all.peak_mib, 100 * all.cpu_seconds, all.threads, one.peak_mib, one.threads);
 }
 
 std::string answers_per_request(const std::string& /*mbusd*/) {
@@ -50,6 +98,8 @@ std::string answers_per_request(const std::string& /*mbusd*/) {
 
 }  // namespace
 
-std::vector<Measure> host_measures() { return {{"host-time", time_added}, {"host-shared", answers_per_request}}; }
+std::vector<Measure> host_measures() {
+  return {{"host-time", time_added}, {"host-shared", answers_per_request}, {"100-hosts", hundred_devices}};
+}
 
 }  // namespace rtugate::bench

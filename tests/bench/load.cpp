@@ -129,6 +129,7 @@ Usage usage_of(pid_t process) {
   };
   Usage usage{mib("VmHWM:"), mib("VmRSS:")};
   for (const auto& thread : std::filesystem::directory_iterator{folder + "/task"}) {
+    ++usage.threads;
     usage.cpu_seconds += std::stod(read_file(thread.path() / "schedstat")) / 1e9;
   }
   usage.descriptors = static_cast<int>(std::distance(std::filesystem::directory_iterator{folder + "/fd"}, {}));

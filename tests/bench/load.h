@@ -41,7 +41,7 @@ double percentile(std::vector<double> values, double share);
 /// What a process has used so far.
 struct Usage {
   double peak_mib = 0, present_mib = 0, cpu_seconds = 0;
-  int descriptors = 0;
+  int descriptors = 0, threads = 0;
 };
 
 Usage usage_of(pid_t process);

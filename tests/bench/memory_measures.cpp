@@ -55,7 +55,7 @@ std::string memory_latency(const std::string& /*mbusd*/) {
 
 std::string memory_throughput(const std::string& /*mbusd*/) {
   const LibmodbusServer other;
-  const BareRelay bare{{}};
+  const BareRelay bare{Strings{}};
   Cabinet cabinet;
   cabinet.start(busy_virtual_unit(cabinet));
   std::this_thread::sleep_for(300ms);

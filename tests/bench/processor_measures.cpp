@@ -36,7 +36,7 @@ std::string time_for_each_answer(const std::string& mbusd) {
     if (kRegisters != 10) continue;
     Cabinet cabinet;
     cabinet.plug("a", wiring);
-    const BareRelay relay{{cabinet.path("a")}};
+    const BareRelay relay{Strings{cabinet.path("a")}};
     least.push_back(microseconds_for_each_answer(relay.pid(), relay.port(), pollers, 3s));
   }
   std::string result = fmt::format("{:.0f} us for each answer", percentile(ours, 0.5));
