@@ -65,7 +65,7 @@ std::vector<Range> Poller::take(const Answer& answer, Time now) {
     turn.apart_until = now + kApartFor;
     piece_ = 0;
   } else if (current_ >= first_learnt_) {
-    const bool has_learnt = answer.was_sent && merged_->take(asked_.front(), answer.pdu, now);
+    const bool has_learnt = answer.was_sent && merged_->take(asked_.front(), answer.pdu, learns_->period, now);
     // After a refusal, the smaller frames are tried at once, before the remembered values run out.
     if (merged_->expire(now) || has_learnt) plan_frames(is_refusal(answer.pdu) ? now : now + learns_->period);
   }
@@ -113,7 +113,7 @@ bool Poller::client_was_answered(const Range& range, const Answer& answer, Time 
   if (!merged_) return false;
   bool has_changed =
       !is_exception(answer.pdu) && merged_->want(range, now + std::max(kLearntFor, 10 * learns_->period));
-  if (answer.was_sent) has_changed |= merged_->take(range, answer.pdu, now);
+  if (answer.was_sent) has_changed |= merged_->take(range, answer.pdu, learns_->period, now);
   if (has_changed) plan_frames(now + learns_->period);
   return has_changed;
 }

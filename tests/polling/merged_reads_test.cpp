@@ -20,7 +20,9 @@ class SingleReads : public testing::Test {
         [this, plain = simulator::over_rtu(Address{1}, simulator::serve(simulator::plain_registers(1000)))](
             ByteView frame, Time at) {
           const auto range = parse_read(rtu_pdu(frame));
+          if (const auto trouble = under_load ? under_load() : std::nullopt) return simulator::Reaction{*trouble};
           if (!range || takes(*range)) return plain(frame, at);
+          ++refusals;
           return simulator::Reaction{keeps_silent ? Bytes{} : rtu("01 83 02")};
         };
     router.attach({.client = ClientId{1}, .host = parse_ip("192.0.2.7")},
@@ -70,11 +72,20 @@ class SingleReads : public testing::Test {
     std::sort(all.begin(), all.end());
     return all;
   }
+  /// For ten seconds, every `nth` frame gets that reply, whatever it asks for.
+  void bad_spell(int nth, const Bytes& reply) {
+    under_load = [nth, reply, count = 0, end = now + 10s, this]() mutable {
+      return now < end && ++count % nth == 0 ? std::optional{reply} : std::nullopt;
+    };
+    for (const Time end = now + 10s; now < end;) cycles(1);
+  }
   std::optional<Advice> advice() { return advise(*config, 0, line->status(), now); }
 
   std::vector<Range> ranges;
   std::function<bool(const Range&)> takes = [](const Range&) { return true; };
   bool keeps_silent = false;
+  int refusals = 0;
+  std::function<std::optional<Bytes>()> under_load;
   Time now = Time{} + 1h;
   Time wake = kNever;
   Router router{[this] { return now; }, [this](Time time) { wake = time; }};
@@ -161,6 +172,55 @@ TEST_F(SingleReads, ARegisterThatGoesBadFailsAloneAndShrinksNothing) {
   takes = [](const Range&) { return true; };
   cycles(3);
   EXPECT_THAT(frames(), ElementsAre("0-59"));
+}
+
+TEST_F(SingleReads, ABadSpellLeavesNoBorder) {
+  reads(0, 60, 2);
+  start(kMerging);
+  cycles(5);
+  for (const Bytes& reply : {rtu("01 83 04"), rtu("01 83 02"), rtu("01 83 03"), rtu("01 83 06"), Bytes{}}) {
+    for (const int nth : {1, 2, 4, 7}) {
+      bad_spell(nth, reply);
+      cycles(15);
+      EXPECT_THAT(frames(), ElementsAre("0-59")) << to_hex(reply) << " for one in " << nth;
+    }
+  }
+}
+
+TEST_F(SingleReads, ABadSpellAtTheStartLeavesNoSize) {
+  reads(0, 60, 2);
+  for (const Bytes& reply : {rtu("01 83 04"), rtu("01 83 02"), Bytes{}}) {
+    for (const int nth : {2, 3, 4, 31}) {
+      // Another setting in between makes the gateway forget what it has learnt.
+      start("poll: 1s");
+      start(kMerging);
+      bad_spell(nth, reply);
+      cycles(20);
+      EXPECT_THAT(frames(), ElementsAre("0-59")) << to_hex(reply) << " for one in " << nth;
+    }
+  }
+}
+
+TEST_F(SingleReads, ARealSizeAndARealBorderOutlastABadSpellAndAreSeldomTried) {
+  takes = [](const Range& range) { return range.count <= 32 && (range.first >= 110 || range.end() <= 110); };
+  reads(0, 60, 2);
+  reads(100, 124, 2);
+  start(kMerging);
+  cycles(70);
+  bad_spell(4, rtu("01 83 04"));
+  EXPECT_EQ(cycles(20), 0);
+  EXPECT_THAT(frames(), ElementsAre("0-31", "100-109", "110-123", "32-59"));
+  refusals = 0;
+  EXPECT_EQ(cycles(150), 0);
+  EXPECT_LE(refusals, 4);
+}
+
+TEST_F(SingleReads, ABorderIsFoundAmongRangesThatStartAlike) {
+  takes = [](const Range& range) { return range.first >= 4 || range.end() <= 4; };
+  ranges = {{Table::holding, 20, 10}, {Table::holding, 0, 2}, {Table::holding, 0, 4}, {Table::holding, 4, 2}};
+  start(kMerging);
+  cycles(20);
+  EXPECT_THAT(frames(), ElementsAre("0-3", "20-29", "4-5"));
 }
 
 TEST_F(SingleReads, OnePassOverScatteredRegistersStartsNoMorePollsThanWithoutMerging) {
