@@ -73,9 +73,10 @@ class LimitedDriver : public Driver {
   }
 
   Plan plan(ByteView request) override {
-    const bool becomes_singles = request[0] == function::write_registers && profile_->offers(function::write_register);
-    if (!profile_->offers(request[0]) && !becomes_singles) return refuse(request, Exception::illegal_function);
+    const bool is_offered = profile_->offers(request[0]);
+    if (!is_offered && !has_stand_in(request[0])) return refuse(request, Exception::illegal_function);
     if (const auto write = parse_write(request)) return with_write_delay(plan_write(request, *write));
+    if (!is_offered) return refuse(request, check_request(request).value_or(Exception::illegal_function));
     if (const auto fault = check_other_write(request)) return refuse(request, *fault);
     if (const auto range = parse_read(request)) return plan_read(request, *range);
     return inner_->plan(request);
@@ -96,6 +97,12 @@ class LimitedDriver : public Driver {
   std::optional<Exchange> marker() override { return inner_->marker(); }
 
  private:
+  bool has_stand_in(std::uint8_t code) const {
+    return (code == function::write_registers && profile_->offers(function::write_register)) ||
+           (code == function::write_register && profile_->offers(function::write_registers)) ||
+           (code == function::write_coil && profile_->offers(function::write_coils));
+  }
+
   Plan plan_read(ByteView request, const Range& range) {
     const std::vector<Range> pieces = split(range, holds_bits(range.table) ? max_bits_ : max_read_, false);
     if (pieces.size() == 1) return inner_->plan(request);
@@ -132,11 +139,14 @@ class LimitedDriver : public Driver {
 
   Plan plan_write(ByteView request, const Write& write) {
     if (const auto fault = check(write)) return refuse(request, *fault);
-    const int limit = holds_bits(write.range.table) ? max_bits_ : max_write_;
-    if (request[0] != function::write_registers && write.range.count <= limit) return inner_->plan(request);
+    const bool are_bits = holds_bits(write.range.table);
+    const int limit = are_bits ? max_bits_ : max_write_;
+    if (request[0] != function::write_registers && write.range.count <= limit && profile_->offers(request[0]))
+      return inner_->plan(request);
+    const bool has_singles = profile_->offers(are_bits ? function::write_coil : function::write_register);
     std::vector<Plan> plans;
     for (const Range& piece : split(write.range, limit, true)) {
-      const bool as_multiple = limit > 1 && !stands_alone(piece);
+      const bool as_multiple = !has_singles || (limit > 1 && !stands_alone(piece));
       plans.push_back(plan_piece(write_request({piece, slice(write.values, write.range, piece)}, as_multiple), piece,
                                  write.range, limit));
     }

@@ -127,6 +127,10 @@ Point read_point(const Value& entry, Profile& profile, CommandBook* commands, co
     point.flags = read_flags(keys["valid_if"], true, names);
     for (Flag& flag : read_flags(keys["invalid_if"], false, names)) point.flags.push_back(std::move(flag));
     point.single_write = keys["write_function"].choice({"6"}).has_value();
+    if (point.single_write && point.table == Table::holding && !profile.offers(function::write_register)) {
+      keys["write_function"].warn(
+          R"("functions" does not list 6, so that function is never sent; add 6 to "functions", or remove this key)");
+    }
   }
   read_access(keys, point);
   if (point.encoding.is_64_bit() && commands == nullptr && profile.max_registers > 0 && profile.max_registers < 4)
