@@ -7,6 +7,7 @@
 #include <deque>
 #include <set>
 
+#include "config/constant_reader.h"
 #include "drivers/protocols.h"
 #include "polling/poll_plan.h"
 #include "profile/flags.h"
@@ -81,7 +82,7 @@ std::optional<Selection> read_selection(Section& keys, const Device* device) {
 }
 
 std::optional<DeviceRef> read_source(Section& keys, const Config& config, const std::set<int>& in_memory) {
-  const Value value = keys.require("unit", "\"unit:\" with the number of the device to poll");
+  const Value value = keys.require("unit", "\"unit:\" with the number of the device to poll, or a constant \"value\"");
   const auto unit = value.integer(0, 255);
   const auto line = find_line(keys["line"], config);
   if (!unit || (keys["line"] && !line)) return std::nullopt;
@@ -157,12 +158,8 @@ void settle_on_stale(const Value& value, Block& block) {
   }
 }
 
-std::optional<Block> read_block(const Value& entry, const Value& unit_on_stale, const Config& config,
-                                const std::set<int>& in_memory) {
-  Section keys{entry, "this block"};
-  Block block;
-  block.name = read_name(keys["name"]).value_or("");
-  const auto at = keys.require("at", "\"at: 0\", its address in the virtual unit").integer(0, kBlockStatusAt - 1);
+bool read_polled(Section& keys, const Value& unit_on_stale, const Config& config, const std::set<int>& in_memory,
+                 Block& block) {
   block.writable = keys["writable"].flag().value_or(false);
   for (const char* key : {"type", "word_order", "scale", "offset", "max_age", "on_stale"}) keys[key];
   const auto source = read_source(keys, config, in_memory);
@@ -170,13 +167,13 @@ std::optional<Block> read_block(const Value& entry, const Value& unit_on_stale, 
   block.period = read_period(is_overheard ? keys["poll"] : keys.require("poll", "\"poll: 500ms\""));
   if (is_overheard && block.writable) keys["writable"].forbid("would send, and that unit's line has \"listen_only\"");
   const auto selection = read_selection(keys, source ? &config.device(*source) : nullptr);
-  if (!selection || !at) return std::nullopt;
+  if (!selection) return false;
 
   const Device& device = config.device(*source);
   block.source = *source;
   block.range = selection->range;
   block.point = selection->point;
-  block.place = {holds_bits(block.range.table) ? Table::coil : Table::holding, *at, block.range.count};
+  block.place = {holds_bits(block.range.table) ? Table::coil : Table::holding, block.place.first, block.range.count};
   block.max_age = settle_max_age(keys["max_age"], block.period, device);
   const DevicePoll poll{block.source, block.range, block.period, block.max_age, false, true};
   if (block.point != nullptr) {
@@ -193,6 +190,19 @@ std::optional<Block> read_block(const Value& entry, const Value& unit_on_stale, 
       (device.is_talker() || !(block.point != nullptr ? block.point->writable : is_writable(block.range.table)))) {
     keys["writable"].forbid("needs a source that can be written");
   }
+  return true;
+}
+
+std::optional<Block> read_block(const Value& entry, const Value& unit_on_stale, const Config& config,
+                                const std::set<int>& in_memory) {
+  Section keys{entry, "this block"};
+  Block block;
+  block.name = read_name(keys["name"]).value_or("");
+  const auto at = keys.require("at", "\"at: 0\", its address in the virtual unit").integer(0, kBlockStatusAt - 1);
+  block.place.first = at.value_or(0);
+  const bool is_whole =
+      keys["value"] ? read_constant(keys, block) : read_polled(keys, unit_on_stale, config, in_memory, block);
+  if (!is_whole || !at) return std::nullopt;
   if (block.place.end() > kBlockStatusAt)
     keys["at"].reject("the block must end below 60000, where the quality bits and ages begin");
   return block;

@@ -22,7 +22,7 @@ std::vector<Range> ranges_to_ask(const Config& config, DeviceRef ref) {
   }
   for (const VirtualUnit& unit : config.routing.virtual_units) {
     for (const Block& block : unit.blocks) {
-      if (block.source != ref || block.point != nullptr) continue;
+      if (block.is_constant() || block.source != ref || block.point != nullptr) continue;
       for (const Range& part : frames_for(block.range)) ranges.push_back(part);
     }
   }

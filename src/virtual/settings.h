@@ -18,7 +18,7 @@ inline constexpr std::size_t kMostBlocks = kPackedQualityAt - kBlockStatusAt;
 
 enum class OnStale { exception, hold, marker };
 
-/// A range or a point of some device, placed in a virtual unit.
+/// A range or a point of some device, or a constant, placed in a virtual unit.
 struct Block {
   std::string name;
   /// Its table is `coil` for bits and `holding` for registers; a client may use either function for each.
@@ -29,7 +29,7 @@ struct Block {
   const Point* point = nullptr;
   /// Its `power_point`, if the conversion applies that.
   const Point* power = nullptr;
-  /// How the point's value is shown; nothing for its registers as they are.
+  /// How the point's value or the constant is shown; nothing for its registers as they are.
   std::optional<Encoding> conversion;
   Duration period{}, max_age{};
   /// What is polled for it.
@@ -38,6 +38,10 @@ struct Block {
   OnStale on_stale = OnStale::exception;
   /// Repeated to fill the block.
   Words marker;
+  /// In place of a source.
+  Words constant;
+
+  bool is_constant() const { return !constant.empty(); }
 };
 
 struct VirtualUnit {

@@ -77,7 +77,7 @@ VirtualRegisters::VirtualRegisters(const VirtualUnit& unit, const Links& links, 
     Pass pass{.now = now, .takes_any_age = true};
     const Range& place = unit.blocks[block].place;
     (holds_bits(place.table) ? bits_end_ : registers_end_) = place.end();
-    fed_by_[unit.blocks[block].source].push_back(block);
+    if (!unit.blocks[block].is_constant()) fed_by_[unit.blocks[block].source].push_back(block);
     value_of(block, pass);
   }
 }
@@ -123,6 +123,10 @@ FlagsSay VirtualRegisters::flags_of(const Block& block, Time sampled, Pass& pass
 
 VirtualRegisters::Value VirtualRegisters::value_of(std::size_t index, Pass& pass) {
   const Block& block = unit_.blocks[index];
+  if (block.is_constant()) {
+    last_good_[index].sampled = pass.now;
+    return block.constant;
+  }
   Recalled whole{.sampled = pass.now};
   bool is_known = true;
   const Device& device = links_[block.source.line]->setup().devices[block.source.device];
@@ -165,7 +169,8 @@ bool VirtualRegisters::is_like(const VirtualRegisters& other, ByteView request) 
     const Block& two = other.unit_.blocks[theirs];
     return one.place == two.place && one.range == two.range && one.conversion == two.conversion &&
            (one.power == nullptr) == (two.power == nullptr) && (range->first < kBlockStatusAt || ours == theirs) &&
-           DeviceLink::to(one.source, links_).is_like(DeviceLink::to(two.source, other.links_));
+           one.constant == two.constant &&
+           (one.is_constant() || DeviceLink::to(one.source, links_).is_like(DeviceLink::to(two.source, other.links_)));
   };
   if (range->first >= kBlockStatusAt) return std::ranges::equal(in_order_, other.in_order_, are_alike);
   return std::ranges::equal(blocks_in(as_place(*range)), other.blocks_in(as_place(*range)), are_alike);

@@ -98,22 +98,32 @@ Strings table_row(const MapRow& row) {
           cell("access"),  cell("description")};
 }
 
+std::string description_of(const Block& block, const Config& config) {
+  if (!block.is_constant()) {
+    return fmt::format("{} {} of {}, every {}", to_string(block.range.table), block.range.first,
+                       config.device(block.source).label(), to_string(block.period));
+  }
+  const Encoding& encoding = block.conversion.value();
+  return "always " + (encoding.type == PointType::string
+                          ? in_quotes(decode_string(encoding, block.constant))
+                          : number_text(encoding, decode_number(encoding, block.constant)));
+}
+
 Point point_of(const Block& block, const Config& config) {
   Point point;
   point.encoding.type = holds_bits(block.place.table) ? PointType::bit : PointType::uint16;
   if (block.point != nullptr) {
     point = *block.point;
-    point.encoding = block.conversion.value_or(point.encoding);
     if (block.power != nullptr) point.least = point.most = std::nullopt;
     for (std::string* link : {&point.decimals, &point.exponent_point}) {
       if (!link->empty()) *link = block.power != nullptr ? "" : config.device(block.source).short_name() + "." + *link;
     }
   }
+  point.encoding = block.conversion.value_or(point.encoding);
   point.table = block.place.table;
   point.address = block.place.first;
   point.writable = block.writable;
-  point.description = fmt::format("{} {} of {}, every {}", to_string(block.range.table), block.range.first,
-                                  config.device(block.source).label(), to_string(block.period));
+  point.description = description_of(block, config);
   return point;
 }
 
@@ -123,7 +133,7 @@ void add_virtual_rows(std::vector<MapRow>& rows, const VirtualUnit& unit, const 
   int status_at = kBlockStatusAt;
   for (const Block& block : unit.blocks) {
     MapRow row{number(unit.unit), "", unit.name, point_of(block, config),
-               block.point == nullptr ? block.place.count : 0};
+               block.point == nullptr && !block.is_constant() ? block.place.count : 0};
     const std::string numbered = fmt::format("block{}", status_at - kBlockStatusAt);
     std::string name = block.name.empty() ? numbered : block.name;
     while (!names.insert(name).second) name += "_" + numbered;
