@@ -30,7 +30,9 @@ constexpr const char* kNeedsRegularReplies =
 void read_listening(Section& keys, LineConfig& line) {
   LineSetup& setup = line.setup;
   setup.listen_only = line.port.listen_only = keys["listen_only"].flag().value_or(false);
-  if (!setup.listen_only) return;
+  if (!setup.listen_only)
+    return keys["serve_writes"].forbid("is for a line that another master owns, which has \"listen_only: true\"");
+  setup.serve_writes = keys["serve_writes"].flag().value_or(false);
   if (setup.protocol != "modbus-rtu" && setup.protocol != "modbus-ascii")
     keys["protocol"].error(R"("listen_only" needs a serial Modbus line; write "protocol: modbus-rtu" or modbus-ascii)");
   if (setup.broadcast) keys["broadcast"].forbid("would send, and this line has \"listen_only\"");

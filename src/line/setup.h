@@ -24,6 +24,8 @@ struct LineSetup {
   bool listen_only = false;
   /// It is reached over TCP.
   bool is_remote = false;
+  /// With `listen_only`: what the other master writes is served too.
+  bool serve_writes = false;
 
   bool is_modbus_tcp() const { return protocol == "modbus-tcp"; }
   /// Whether a late reply cannot be taken for another.

@@ -160,6 +160,96 @@ TEST_F(Listening, DiagnosisTellsSilenceFromGarbageAndADeadDevice) {
   EXPECT_EQ(diagnose(line.logic().setup().devices[0], line.device(Unit{1}), status(), line.now()).cause, "no-reply");
 }
 
+TEST_F(Listening, AMasterThatOnlyWritesIsNotServedAndTheDiagnosisNamesTheKey) {
+  hear({"01 10 0010 0001 02 0005", "01 10 0010 0001", "09 03 0000 0001", "09 03 02 1111"});
+  EXPECT_EQ(read("03 0010 0001"), "830B");
+  EXPECT_THAT(diagnose(status(), line.now()).text, HasSubstr("serve_writes"));
+  poll_two_ranges(1);
+  EXPECT_EQ(diagnose(status(), line.now()).cause, "");
+}
+
+class ServingWrites : public testing::Test {
+ protected:
+  void hear(std::initializer_list<std::string_view> frames) {
+    for (const std::string_view frame : frames) line.device_sends(frame);
+  }
+  std::string read(std::string_view request, int unit = 1) {
+    return to_hex(line.ask(Unit{low_byte(unit)}, request).answer(), "");
+  }
+  std::string fault_of(std::size_t device) {
+    const LineStatus status = line.logic().status(line.now());
+    const Device& own = line.logic().setup().devices[device];
+    return diagnose(own, line.device(own.unit), status, line.now()).cause;
+  }
+
+  FakeLine line{"baud: 9600, listen_only: true, serve_writes: true, devices: [{unit: 1}, {unit: 2}]"};
+};
+
+TEST_F(ServingWrites, EachKindIsServedOnceConfirmedAndWhileItIsYoung) {
+  const std::array<const char*, 4> cases[] = {
+      {"01 05 0003 FF00", "01 05 0003 FF00", "01 0003 0001", "010101"},
+      {"01 06 0003 0007", "01 06 0003 0007", "03 0003 0001", "03020007"},
+      {"01 0F 0008 0003 01 05", "01 0F 0008 0003", "01 0008 0003", "010105"},
+      {"01 10 0010 0002 04 00C8 0001", "01 10 0010 0002", "03 0010 0002", "030400C80001"},
+      {"01 17 0050 0001 0020 0001 02 0005", "01 17 02 1111", "03 0020 0001", "03020005"}};
+  for (const auto& [write, confirmation, request, answer] : cases) {
+    hear({write});
+    EXPECT_EQ(read(request).substr(2), "0B") << write;
+    hear({confirmation});
+    line.pass(9s);
+    EXPECT_EQ(read(request), answer);
+    EXPECT_EQ(read(request, 2).substr(2), "0B") << write;
+    EXPECT_EQ(line.device(Unit{1}).state, DeviceState::online);
+    EXPECT_EQ(fault_of(0), "");
+    line.pass(1s);
+    EXPECT_EQ(read(request).substr(2), "0B") << write;
+  }
+  line.expect_nothing_sent();
+}
+
+TEST_F(ServingWrites, AWriteThatIsRefusedOrInDoubtOnlyMakesTheOldValueUnknown) {
+  const std::string five = "01 10 0001 0001 02 0005";
+  const std::string confirmation = "01 10 0001 0001";
+  for (const Strings& frames : std::vector<Strings>{{five, "01 90 03"},
+                                                    {five, "01 10 0001 0001 02 0006", confirmation},
+                                                    {five, "01 06 0001 0006", five, confirmation},
+                                                    {five, "02 03 0000 0001", confirmation},
+                                                    {"01 16 0001 00FF 0000", "01 16 0001 00FF 0000"}}) {
+    line.pass(5s);
+    hear({"01 10 0001 0001 02 0004", confirmation});
+    EXPECT_EQ(read("03 0001 0001"), "03020004") << frames[1];
+    for (const std::string& frame : frames) hear({frame});
+    EXPECT_EQ(read("03 0001 0001"), "830B") << frames[1];
+  }
+}
+
+TEST_F(ServingWrites, ARepeatOfASingleWriteIsNoConfirmation) {
+  for (int tries = 0; tries < 4; ++tries) {
+    line.device_sends("01 06 0001 0005", {.after = 100ms});
+    EXPECT_EQ(read("03 0001 0001"), "830B");
+  }
+  hear({"01 06 0001 0005"});
+  EXPECT_EQ(read("03 0001 0001"), "03020005");
+}
+
+TEST_F(ServingWrites, ABroadcastCountsForEveryUnit) {
+  line.pass(11s);
+  hear({"00 06 0001 0005"});
+  for (const int unit : {1, 2}) EXPECT_EQ(read("03 0001 0001", unit), "03020005");
+  EXPECT_EQ(line.device(Unit{2}).state, DeviceState::online);
+  EXPECT_EQ(fault_of(1), "");
+  hear({"02 03 0000 0001", "00 06 0001 0006"});
+  EXPECT_EQ(fault_of(1), "no-reply");
+}
+
+TEST_F(ServingWrites, ServiceReturnsAfterALostConfirmationThoughTheMasterNeverPauses) {
+  for (int value = 10; value < 40; ++value) {
+    line.device_sends("01 10 0001 0001 02 00" + std::to_string(value), {.after = 1s});
+    if (value != 12) hear({"01 10 0001 0001"});
+  }
+  EXPECT_EQ(read("03 0001 0001"), "03020039");
+}
+
 TEST(ListeningInAscii, ServesAPair) {
   FakeLine line{"baud: 9600, protocol: modbus-ascii, listen_only: true, units: [1]"};
   for (const char* pdu : {"03 0000 0001", "03 02 1234"}) line.device_sends(ascii_frame(Address{1}, hex(pdu)));
@@ -186,6 +276,7 @@ TEST(ListeningKeys, MistakesAreNamed) {
        {"broadcast: true", "retries: 2", "protocol: taie", "strict: false", "devices: [{unit: 1, poll: 1s}]",
         "devices: [{unit: 1, profile: f331-uni}]", "devices: [{unit: 1, baud: 19200}]"})
     EXPECT_THAT(problems(keys), HasSubstr("listen_only")) << keys;
+  EXPECT_THAT(problems_in("lines: [{port: /dev/a, baud: 9600, serve_writes: true}]"), HasSubstr("listen_only: true"));
   const std::string block = "virtual_units: [{unit: 9, blocks: [{at: 0, unit: 1, address: 0";
   EXPECT_EQ(problems("units: [1]", block + "}]}]"), "");
   EXPECT_THAT(problems("units: [1]", block + ", writable: true}]}]"), HasSubstr("listen_only"));

@@ -40,8 +40,12 @@ std::optional<Range> range_changed_by(const Pdu& pdu) {
 
 }  // namespace
 
-Conversation::Conversation(const LineSetup& setup, HeardRanges& values, Sink sink)
-    : setup_(setup), values_(values), sink_(std::move(sink)), is_ascii_(setup.protocol == "modbus-ascii") {
+Conversation::Conversation(const LineSetup& setup, HeardRanges& values, const HoldUp& hold_up, Sink sink)
+    : setup_(setup),
+      values_(values),
+      hold_up_(hold_up),
+      sink_(std::move(sink)),
+      is_ascii_(setup.protocol == "modbus-ascii") {
   for (Unanswered& each : unanswered_) each.set_timeout(setup.timing.response_timeout);
   for (const Device& device : setup.devices)
     unanswered_[number(device.address)].set_timeout(device.timing.response_timeout);
@@ -160,9 +164,14 @@ bool Conversation::is_reply(const Sighting& frame, Time at) const {
   const bool is_read = frame.pdu[0] <= function::read_input;
   if (is_read && !parse_read(frame.pdu)) return device.is_fitted_by(frame.pdu);
   if (!pending_ || pending_->address != frame.address || !reply_fits(pending_->pdu, frame.pdu, true)) return false;
+  if (pending_->may_be_repeat) return is_too_soon_for_repeat(*pending_, frame, at);
   // A reply with 17 to 24 bits can be, byte for byte, a request for the bits from 768 on.
   return !is_read ||
          (!device.knows(frame.pdu) && at - pending_->at < kShortestPatience + setup_.serial.wire_time(frame.length));
+}
+
+bool Conversation::is_too_soon_for_repeat(const Pending& pending, const Sighting& frame, Time at) const {
+  return at - hold_up_.earliest(pending.at) < kShortestPatience + setup_.serial.wire_time(frame.length);
 }
 
 void Conversation::take_request(const Sighting& frame, Overheard heard) {
@@ -173,6 +182,8 @@ void Conversation::take_request(const Sighting& frame, Overheard heard) {
     pending_ = {frame.address, frame.pdu, heard.at};
     unanswered_[number(frame.address)].add(frame.pdu, heard.at);
     if (const auto range = parse_read(frame.pdu)) values_.asked(frame.address, *range, heard.at);
+  } else if (const auto write = parse_write(frame.pdu)) {
+    take_write(frame.address, *write, heard.at, heard);
   }
   sink_(heard);
 }
@@ -180,17 +191,11 @@ void Conversation::take_request(const Sighting& frame, Overheard heard) {
 void Conversation::take_reply(const Sighting& frame, Overheard heard) {
   const std::optional<Pending> pending = std::exchange(pending_, std::nullopt);
   const bool follows_request = pending && pending->address == frame.address;
-  const auto verdict = unanswered_[number(frame.address)].account(frame.pdu, follows_request, heard.at);
+  Unanswered& device = unanswered_[number(frame.address)];
+  if (follows_request && pending->may_be_repeat) device.add(pending->pdu, pending->at);
+  const auto verdict = device.account(frame.pdu, follows_request, heard.at);
   heard.kind = verdict.is_expected ? Overheard::Kind::doubtful_reply : Overheard::Kind::unexpected_reply;
-  if (pending && verdict.asked) {
-    heard.kind = Overheard::Kind::reply;
-    heard.took = heard.at - pending->at;
-    const auto range = parse_read(pending->pdu);
-    if (const auto words = range ? parse_read_answer(*range, frame.pdu) : std::nullopt) {
-      values_.keep(frame.address, *range, *words, *verdict.asked);
-      heard.is_kept = true;
-    }
-  }
+  if (pending && verdict.asked) take_pair(*pending, *verdict.asked, frame, heard);
   const auto function = low_byte(frame.pdu[0] & ~kExceptionFlag);
   if (is_exception(frame.pdu) && function != 0 && function <= function::read_input) {
     for (const Range& range : verdict.reads) values_.forget(frame.address, range);
@@ -202,12 +207,41 @@ void Conversation::take_reply(const Sighting& frame, Overheard heard) {
   sink_(heard);
 }
 
+void Conversation::take_pair(const Pending& request, Time asked, const Sighting& reply, Overheard& heard) {
+  const auto write = is_exception(reply.pdu) ? std::nullopt : written_by(request.pdu);
+  const bool has_values = write && !write->values.empty();
+  // The confirmation of a single write is a copy of it, and so is the master's repeat.
+  if (has_values && setup_.serve_writes && reply.pdu == request.pdu &&
+      !is_too_soon_for_repeat(request, reply, heard.at)) {
+    pending_ = {reply.address, reply.pdu, heard.at, true};
+    return;
+  }
+  heard.kind = Overheard::Kind::reply;
+  heard.took = heard.at - request.at;
+  if (has_values) take_write(reply.address, *write, asked, heard);
+  // Without a usual time, a master that only writes and never pauses would not be served again after a lost frame.
+  if (heard.is_kept && asked == request.at) unanswered_[number(reply.address)].learn(request.pdu, *heard.took);
+  const auto range = parse_read(request.pdu);
+  if (const auto words = range ? parse_read_answer(*range, reply.pdu) : std::nullopt) {
+    values_.keep(reply.address, *range, *words, asked);
+    heard.is_kept = true;
+  }
+}
+
+void Conversation::take_write(Address address, const Write& write, Time asked, Overheard& heard) {
+  heard.shows_write = true;
+  if (!setup_.serve_writes) return;
+  values_.asked(address, write.range, asked);
+  values_.keep(address, write.range, write.values, asked);
+  heard.is_kept = true;
+}
+
 void Conversation::note_change(Address address, const Pdu& pdu) {
   if (!changes_state(pdu)) return;
   const auto range = range_changed_by(pdu);
   values_.forget(address, range);
-  if (address != Address{0}) return unanswered_[number(address)].outdate(range);
-  for (Unanswered& each : unanswered_) each.outdate(range);
+  if (address != Address{0}) return unanswered_[number(address)].outdate(range, pdu);
+  for (Unanswered& each : unanswered_) each.outdate(range, pdu);
 }
 
 }  // namespace rtugate

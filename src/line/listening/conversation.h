@@ -22,6 +22,8 @@ struct Overheard {
   std::optional<Duration> took;
   /// Its values are served.
   bool is_kept = false;
+  /// It confirms a write of coils or registers, or is a broadcast of one.
+  bool shows_write = false;
 };
 
 /// Follows what another master and its devices say, and keeps the values that are beyond doubt.
@@ -29,7 +31,7 @@ class Conversation {
  public:
   using Sink = std::function<void(const Overheard&)>;
 
-  Conversation(const LineSetup& setup, HeardRanges& values, Sink sink);
+  Conversation(const LineSetup& setup, HeardRanges& values, const HoldUp& hold_up, Sink sink);
 
   void hear(ByteView bytes, Time now);
   void advance(Time now);
@@ -43,18 +45,24 @@ class Conversation {
     Address address{};
     Pdu pdu;
     Time at;
+    /// It was counted as a confirmation, but may as well be the master's repeat.
+    bool may_be_repeat = false;
   };
 
   void scan(Flow flow);
   void end_garbage();
   bool is_damaged_reply(ByteView bytes) const;
   bool is_reply(const Sighting& frame, Time at) const;
+  bool is_too_soon_for_repeat(const Pending& pending, const Sighting& frame, Time at) const;
   void take_request(const Sighting& frame, Overheard heard);
   void take_reply(const Sighting& frame, Overheard heard);
+  void take_pair(const Pending& request, Time asked, const Sighting& reply, Overheard& heard);
+  void take_write(Address address, const Write& write, Time asked, Overheard& heard);
   void note_change(Address address, const Pdu& pdu);
 
   const LineSetup& setup_;
   HeardRanges& values_;
+  const HoldUp& hold_up_;
   Sink sink_;
   bool is_ascii_;
   UnansweredTable unanswered_;

@@ -25,7 +25,9 @@ void HeardRanges::keep(Address address, const Range& range, const Words& words, 
   const auto found = ranges_.find({address, range.table, range.first, range.count});
   if (found == ranges_.end()) return;
   const Time sampled = found->second.sampled = hold_up_.earliest(asked);
-  for (auto [each, end] = stores_.equal_range(address); each != end; ++each)
+  for (auto [each, end] = address == Address{0} ? std::pair{stores_.begin(), stores_.end()}
+                                                : stores_.equal_range(address);
+       each != end; ++each)
     each->second->keep({range, {.words = words, .sampled = sampled}});
 }
 

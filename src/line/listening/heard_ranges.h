@@ -11,7 +11,8 @@
 
 namespace rtugate {
 
-/// Lists the ranges that another master reads, and puts their values into the stores of the devices at that address.
+/// Lists the ranges that another master reads or writes, and puts their values into the stores of the devices at that
+/// address.
 class HeardRanges {
  public:
   /// All three must outlive it.
@@ -19,8 +20,9 @@ class HeardRanges {
 
   /// If there are too many, the range that was asked for longest ago makes room.
   void asked(Address address, const Range& range, Time now);
+  /// Here and in `forget`, address 0 stands for all of them.
   void keep(Address address, const Range& range, const Words& words, Time asked);
-  /// Address 0 stands for all of them, and no range for every table.
+  /// No range stands for every table.
   void forget(Address address, const std::optional<Range>& range);
   std::vector<HeardRange> all() const;
 

@@ -53,7 +53,9 @@ void ListeningLine::take(const Overheard& heard) {
   const auto index = heard.kind == Kind::garbage ? std::nullopt : device_at_[number(heard.address)];
   const Device* device = index ? &setup_.devices[*index] : nullptr;
   if (heard.kind != Kind::garbage && heard.kind != Kind::damaged_reply) last_frame_ = heard.at;
+  if (heard.shows_write && (index || heard.address == Address{0})) last_write_ = heard.at;
   if (heard.kind == Kind::request) {
+    if (heard.is_kept) last_broadcast_ = heard.at;
     ++totals_.requests;
     if (const auto earlier = std::exchange(asked_, index)) counters_of(*earlier).record(Outcome::silent);
     return reporter_.request_overheard(heard.bytes, device, heard.at);
@@ -77,21 +79,33 @@ void ListeningLine::count(const Overheard& heard, DeviceCounters& counters) {
   ++counters.late;
 }
 
+bool ListeningLine::is_shown(std::size_t device) const {
+  const DeviceCounters& counters = counters_of(device);
+  return setup_.devices[device].listed || counters.requests > 0 || !counters.outcomes.empty();
+}
+
+// Nobody answers a broadcast, so it speaks for a device unless that has left a request without a reply.
+Time ListeningLine::last_sign_of(std::size_t device) const {
+  const DeviceCounters& counters = counters_of(device);
+  const bool has_failed = !counters.outcomes.empty() && counters.outcomes.back() != Outcome::replied;
+  return std::max(counters.last_reply, has_failed ? kLongAgo : last_broadcast_);
+}
+
 Time ListeningLine::offline_at(std::size_t device) const {
-  const Time last_reply = counters_of(device).last_reply;
-  return (last_reply == kLongAgo ? opened_ : last_reply) + setup_.devices[device].timing.max_age + 1ns;
+  const Time last_sign = last_sign_of(device);
+  return (last_sign == kLongAgo ? opened_ : last_sign) + setup_.devices[device].timing.max_age + 1ns;
 }
 
 DeviceState ListeningLine::state_of(std::size_t device, Time now) const {
   if (reporter_.is_port_missing() || (opened_ != kLongAgo && now >= offline_at(device))) return DeviceState::offline;
-  return counters_of(device).last_reply == kLongAgo ? DeviceState::unknown : DeviceState::online;
+  return last_sign_of(device) == kLongAgo ? DeviceState::unknown : DeviceState::online;
 }
 
 std::optional<Transmission> ListeningLine::advance(Time now) {
   conversation_.advance(now);
   for (std::size_t device = 0; device < told_.size(); ++device) {
     const DeviceState state = state_of(device, now);
-    if ((state == DeviceState::online) == (told_[device] == DeviceState::online)) continue;
+    if (!is_shown(device) || (state == DeviceState::online) == (told_[device] == DeviceState::online)) continue;
     told_[device] = state;
     reporter_.state_changed(setup_.devices[device], state, counters_of(device), now);
   }
@@ -136,10 +150,12 @@ LineStatus ListeningLine::status(Time now) const {
   const bool lacks_frames = std::max(last_frame_, opened_) < since;
   overheard.is_garbled = lacks_frames && last_byte_ >= since;
   overheard.is_silent = lacks_frames && last_byte_ < since;
+  overheard.has_only_writes = !setup_.serve_writes && last_write_ >= since &&
+                              std::ranges::none_of(overheard.ranges, [&](const HeardRange& read) {
+                                return device_at_[number(read.address)].has_value();
+                              });
   for (std::size_t device = 0; device < setup_.devices.size(); ++device) {
-    const DeviceCounters& counters = counters_of(device);
-    if (setup_.devices[device].listed || counters.requests > 0 || !counters.outcomes.empty())
-      status.devices.push_back({device, state_of(device, now), counters});
+    if (is_shown(device)) status.devices.push_back({device, state_of(device, now), counters_of(device)});
   }
   return status;
 }

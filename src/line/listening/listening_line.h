@@ -29,11 +29,13 @@ class ListeningLine : public Line {
   void count(const Overheard& heard, DeviceCounters& counters);
   DeviceCounters& counters_of(std::size_t device) { return stations_[stations_.index_of(device)].counters; }
   const DeviceCounters& counters_of(std::size_t device) const { return stations_[stations_.index_of(device)].counters; }
+  bool is_shown(std::size_t device) const;
+  Time last_sign_of(std::size_t device) const;
   Time offline_at(std::size_t device) const;
   DeviceState state_of(std::size_t device, Time now) const;
 
   HeardRanges ranges_{setup_, stations_, hold_up_};
-  Conversation conversation_{setup_, ranges_, [this](const Overheard& heard) { take(heard); }};
+  Conversation conversation_{setup_, ranges_, hold_up_, [this](const Overheard& heard) { take(heard); }};
   OverheardStatus totals_;
   /// By address, the first device that leads to it.
   std::array<std::optional<std::size_t>, 256> device_at_;
@@ -42,6 +44,8 @@ class ListeningLine : public Line {
   /// The device whose reply is due.
   std::optional<std::size_t> asked_;
   Time opened_ = kLongAgo, last_byte_ = kLongAgo, last_frame_ = kLongAgo;
+  /// The last write to one of the devices, and the last broadcast that is served.
+  Time last_write_ = kLongAgo, last_broadcast_ = kLongAgo;
 };
 
 }  // namespace rtugate

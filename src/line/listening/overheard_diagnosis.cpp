@@ -12,6 +12,11 @@ Diagnosis diagnose_overheard(const OverheardStatus& line) {
             "Bytes arrive but form no valid frame. Set the baud rate, format and protocol that the other master uses; "
             "A and B may be swapped."};
   }
+  if (line.has_only_writes) {
+    return {"nothing-heard",
+            "The other master only writes to the devices of this line, so no values are served. To serve what it "
+            "writes, set \"serve_writes: true\"."};
+  }
   if (!line.is_silent) return {};
   return {"nothing-heard",
           "Nothing is heard on this line. Check the wiring, and that the other master is running. If it polls less "
@@ -42,7 +47,8 @@ Diagnosis diagnose_overheard(const Device& device, DeviceState state, const Devi
   if (!is_usual(Outcome::late)) return {};
   return {"late",
           "After a lost or late frame, its replies could belong to more than one request, and are not served. If this "
-          "lasts, let the other master pause between its rounds, or read ranges of different sizes."};
+          "lasts, let the other master pause between its rounds, or read ranges of different sizes. With "
+          "\"serve_writes\", a confirmation of function 05 or 06 must come within 50 ms, or it could be a repeat."};
 }
 
 }  // namespace rtugate

@@ -10,7 +10,7 @@ namespace rtugate {
 
 inline constexpr std::size_t kMostOverheardRanges = 1024;
 
-/// A range that the other master reads.
+/// A range that the other master reads, or with `serve_writes` writes.
 struct HeardRange {
   Address address{};
   Range range;
@@ -25,10 +25,12 @@ struct HeardRange {
 /// What a line with `listen_only` has heard.
 struct OverheardStatus {
   std::uint64_t requests = 0;
-  /// Replies to reads that were kept, and replies that could not be put down to one request.
+  /// Replies whose values were kept, and replies that could not be put down to one request.
   std::uint64_t kept = 0, doubtful = 0;
   /// For `max_age`, no frame has come: nothing at all, or only garbage.
   bool is_silent = false, is_garbled = false;
+  /// The line's devices are written to and never read, and it lacks `serve_writes`.
+  bool has_only_writes = false;
   std::vector<HeardRange> ranges;
 };
 

@@ -14,6 +14,15 @@ constexpr int kSilentTimeouts = 5;
 constexpr int kExchangesInStep = 8;
 constexpr Duration kAdapterJitter = 10ms;
 
+// A write takes as long whatever its values are.
+Pdu without_values(const Pdu& request) {
+  const auto write = written_by(request);
+  if (!write) return request;
+  Pdu place = read_request(write->range);
+  place[0] = request[0];
+  return place;
+}
+
 }  // namespace
 
 void Unanswered::add(const Pdu& request, Time now) {
@@ -49,10 +58,12 @@ void Unanswered::expire(Time now) {
   if (overflowed_ && *overflowed_ <= last_reply_) overflowed_.reset();
 }
 
-void Unanswered::outdate(const std::optional<Range>& range) {
+void Unanswered::outdate(const std::optional<Range>& range, const Pdu& write) {
   for (Entry& entry : entries_) {
-    const auto read = entry.request.empty() ? std::nullopt : parse_read(entry.request);
-    if (read && (!range || read->overlaps(*range))) entry.is_outdated = true;
+    if (entry.request.empty() || entry.request == write) continue;
+    const auto earlier = written_by(entry.request);
+    const auto own = earlier ? earlier->range : parse_read(entry.request);
+    if (own && (!range || own->overlaps(*range))) entry.is_outdated = true;
   }
 }
 
@@ -83,7 +94,8 @@ Unanswered::Verdict Unanswered::account(const Pdu& reply, bool follows_request, 
       verdict.reads.push_back(*read);
   }
   if (is_certain) verdict.asked = oldest->at;
-  if (is_certain && oldest + 1 == entries_.end()) learn(oldest->request, now - oldest->at);
+  if (is_certain && oldest + 1 == entries_.end() && parse_read(oldest->request))
+    learn(oldest->request, now - oldest->at);
 
   if (!check_request(reply) && entries_.back().request == reply) {
     // The confirmation of a single write may as well be the master's retry, which proves nothing about the others.
@@ -98,7 +110,7 @@ Unanswered::Verdict Unanswered::account(const Pdu& reply, bool follows_request, 
 // device starts on each reply before the request that it seems to answer, and so seems quicker by the master's pause.
 bool Unanswered::is_back_in_step(const Entry& newest, Time now) {
   if (run_.exchanges++ == 0) run_.began = now;
-  if (const auto usual = usual_.find(newest.request); usual != usual_.end()) {
+  if (const auto usual = usual_.find(without_values(newest.request)); usual != usual_.end()) {
     ++run_.compared;
     run_.took += now - newest.at;
     run_.usual += usual->second;
@@ -112,9 +124,9 @@ bool Unanswered::is_back_in_step(const Entry& newest, Time now) {
 }
 
 void Unanswered::learn(const Pdu& request, Duration took) {
-  if (!parse_read(request)) return;
-  if (usual_.size() == kMostUsualTimes && !usual_.contains(request)) usual_.erase(usual_.begin());
-  Duration& usual = usual_.try_emplace(request, took).first->second;
+  const Pdu key = without_values(request);
+  if (usual_.size() == kMostUsualTimes && !usual_.contains(key)) usual_.erase(usual_.begin());
+  Duration& usual = usual_.try_emplace(key, took).first->second;
   usual += (took - usual) / 8;
 }
 

@@ -25,8 +25,8 @@ class Unanswered {
   void add(const Pdu& request, Time now);
   /// Garbage was heard, which may have been that many requests of any kind, or replies.
   void add_unknown(std::size_t count, Time now);
-  /// Replies to the reads of this range, or of any, may show values from before a write.
-  void outdate(const std::optional<Range>& range);
+  /// Replies to other requests for this range, or for any, may stand for values from before that write.
+  void outdate(const std::optional<Range>& range, const Pdu& write);
   /// `follows_request` says that nothing came between the newest request and this reply.
   Verdict account(const Pdu& reply, bool follows_request, Time now);
 
@@ -35,6 +35,8 @@ class Unanswered {
   bool is_fitted_by(ByteView reply) const;
   /// Whether the master is known to make this request.
   bool knows(const Pdu& request) const;
+  /// A reply took that long, and can have answered only that request.
+  void learn(const Pdu& request, Duration took);
   void set_timeout(Duration timeout) { timeout_ = timeout; }
 
  private:
@@ -57,7 +59,6 @@ class Unanswered {
   void push(Entry entry);
   void expire(Time now);
   bool is_back_in_step(const Entry& newest, Time now);
-  void learn(const Pdu& request, Duration took);
 
   Duration timeout_ = 500ms;
   /// Oldest first.
