@@ -59,6 +59,11 @@ bool diagnostic_only_reads(std::uint16_t subfunction) {
 
 }  // namespace
 
+Range common_part(const Range& one, const Range& other) {
+  const int first = std::max(one.first, other.first);
+  return {one.table, first, one.overlaps(other) ? std::max(std::min(one.end(), other.end()) - first, 0) : 0};
+}
+
 std::optional<Range> parse_reference(std::string_view text) {
   if ((text.size() != 5 && text.size() != 6) || !std::all_of(text.begin(), text.end(), is_digit)) return std::nullopt;
   const std::size_t table = std::string_view{"0143"}.find(text[0]);

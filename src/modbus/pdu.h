@@ -84,6 +84,9 @@ struct Range {
   bool operator==(const Range&) const = default;
 };
 
+/// Its count is 0 if they do not overlap.
+Range common_part(const Range& one, const Range& other);
+
 /// A 4xxxx number in any of its usual lengths: 40001, 400001, 30101, 10001, 00001.
 std::optional<Range> parse_reference(std::string_view text);
 

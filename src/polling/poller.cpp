@@ -84,12 +84,15 @@ void Poller::written(const Range& range, Time now) {
 // Those that were never tried go in the order in which they were asked for.
 bool Poller::hurry(const Range& piece, bool had_values) {
   constexpr Duration kHeadStart = 48h;
-  const auto turn =
-      std::ranges::find_if(turns_, [&](const Turn& each) { return std::ranges::count(each.poll.pieces, piece) > 0; });
-  if (!had_values && turn->tried != kLongAgo) return false;
-  const Time rank = turn->tried == kLongAgo ? kLongAgo + Duration{++hurried_} : turn->tried;
-  enqueue(static_cast<std::size_t>(turn - turns_.begin()), std::min(turn->queued, rank - kHeadStart));
-  return true;
+  bool is_hurried = false;
+  for (std::size_t n = 0; n < first_learnt_; ++n) {
+    const Turn& turn = turns_[n];
+    if (std::ranges::count(turn.poll.pieces, piece) == 0 || (!had_values && turn.tried != kLongAgo)) continue;
+    const Time rank = turn.tried == kLongAgo ? kLongAgo + Duration{++hurried_} : turn.tried;
+    enqueue(n, std::min(turn.queued, rank - kHeadStart));
+    is_hurried = true;
+  }
+  return is_hurried;
 }
 
 // The least of the listed ranges that hold it whole, or else of those that hold it together.

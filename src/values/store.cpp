@@ -1,9 +1,13 @@
 #include "values/store.h"
 
 #include <algorithm>
+#include <array>
 
 namespace rtugate {
 namespace {
+
+// How long after a write a device that does not show it is asked again. A command register never does.
+constexpr std::array<Duration, 4> kLooksAfterWrite = {250ms, 750ms, 1500ms, 2500ms};
 
 void make_void(Store::Entry& entry, const Range& range) {
   if (!entry.range.overlaps(range)) return;
@@ -62,10 +66,39 @@ void Store::refused(const Range& range, Exception exception, bool by_poll, Time 
   keep(std::move(fault));
 }
 
-void Store::forget(const std::optional<Range>& range, Time before) {
+void Store::forget(const std::optional<Range>& range) {
+  for (auto& [key, entry] : entries_) make_void(entry, range.value_or(entry.range));
+}
+
+void Store::forget_outdated(const Range& range, Time now) {
   for (auto& [key, entry] : entries_) {
-    if (entry.sample.sampled < before) make_void(entry, range.value_or(entry.range));
+    if (entry.sample.sampled < changed_) make_void(entry, range);
+    for (const auto& [write, ended] : expected_) {
+      const Range part = common_part(write.range, range);
+      if (doubted_from(entry, part) <= now) make_void(entry, part);
+    }
   }
+}
+
+void Store::expect(const Write& write, Time now) {
+  std::erase_if(expected_, [&](const auto& earlier) {
+    return earlier.second + kLooksAfterWrite.back() < now || write.range.contains(earlier.first.range);
+  });
+  expected_.emplace_back(write, now);
+}
+
+Time Store::doubted_from(const Entry& entry, const Range& part) const {
+  Time doubted = kNever;
+  for (const auto& [write, ended] : expected_) {
+    const Range both = common_part(common_part(write.range, part), entry.range);
+    const auto* const look = std::ranges::upper_bound(kLooksAfterWrite, entry.sample.sampled - ended);
+    if (both.count == 0 || look == kLooksAfterWrite.end()) continue;
+    const Words& words = entry.sample.words;
+    const bool shows_it = !words.empty() && !write.values.empty() &&
+                          slice(words, entry.range, both) == slice(write.values, write.range, both);
+    if (!shows_it) doubted = std::min(doubted, ended + *look);
+  }
+  return doubted;
 }
 
 std::optional<Recalled> Store::find(const Lookup& lookup, const Cuts& own_cuts,
@@ -91,6 +124,7 @@ std::optional<Recalled> Store::find(const Lookup& lookup, const Cuts& own_cuts,
     if (best == nullptr) return std::nullopt;
     found.verbatim = best->sample.verbatim;
     found.sampled = std::min(found.sampled, best->sample.sampled);
+    found.doubted = std::min(found.doubted, doubted_from(*best, range));
     if (found.verbatim.empty()) {
       const auto start = best->sample.words.begin() + (first - best->range.first);
       found.words.insert(found.words.end(), start, start + (reach - first));

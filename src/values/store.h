@@ -33,6 +33,9 @@ struct Recalled {
   Time sampled = kLongAgo;
   /// When the device was last written to. What was sampled before may have changed.
   Time changed = kLongAgo;
+  /// The values are not those that had just been written. The device may be slow to show them, so from then on it has
+  /// to be asked again.
+  Time doubted = kNever;
 
   Pdu answer(Table table) const { return words.empty() ? verbatim : read_answer(table, words); }
 };
@@ -60,9 +63,13 @@ class Store {
   void keep(Entry entry);
   /// The device has answered a read with an exception of its own. An 04 is kept for showing to people.
   void refused(const Range& range, Exception exception, bool by_poll, Time now);
-  /// Makes those values of `range` void that were sampled before that time. With no range, those of every table.
-  void forget(const std::optional<Range>& range, Time before = kNever);
+  /// Makes the values of `range` void. With no range, those of every table.
+  void forget(const std::optional<Range>& range);
+  /// The same for only those that are from before a write, or doubted by now.
+  void forget_outdated(const Range& range, Time now);
   void changed(Time now) { changed_ = now; }
+  /// The device has taken that write, or may have. Call `changed` too.
+  void expect(const Write& write, Time now);
   Time changed_at() const { return changed_; }
   bool is_empty() const { return entries_.empty(); }
 
@@ -79,11 +86,14 @@ class Store {
   /// No entry before this one overlaps the range.
   Key first_near(const Range& range) const { return {range.table, range.first - widest_ + 1, 0, 0, {}}; }
   void make_room(Time now);
+  Time doubted_from(const Entry& entry, const Range& part) const;
 
   std::size_t room_;
   std::map<Key, Entry> entries_;
   int widest_ = 1;
   Time changed_ = kLongAgo;
+  /// The last writes, and when each ended.
+  std::vector<std::pair<Write, Time>> expected_;
 };
 
 }  // namespace rtugate

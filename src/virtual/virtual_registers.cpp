@@ -16,11 +16,6 @@ Range as_place(Range range) {
   return range;
 }
 
-Range common_part(const Range& one, const Range& other) {
-  const int first = std::max(one.first, other.first);
-  return {one.table, first, std::min(one.end(), other.end()) - first};
-}
-
 // Counts that are worth the same on both sides are copied, since working out a scale would round a 64-bit one.
 std::pair<Encoding, Encoding> without_common_scale(Encoding one, Encoding other, double decimal_factor) {
   if (one.scale == other.scale && one.offset == other.offset && decimal_factor == 1 &&
@@ -102,7 +97,7 @@ std::optional<Recalled> VirtualRegisters::recall(const Block& block, const Range
   }
   const Time oldest = pass.takes_any_age ? kLongAgo : pass.now - block.max_age;
   Recalled found = line.recall(block.source.device, {range, oldest, false, block.period});
-  if (found.sampled < std::min(found.changed, pass.asked))
+  if (found.sampled < std::min(found.changed, pass.asked) || found.doubted <= pass.asked)
     pass.must_wait |= (*pass.hurry)(line.setup().devices[block.source.device], range, !found.words.empty());
   return found.words.empty() ? std::nullopt : std::optional{std::move(found)};
 }
@@ -202,7 +197,7 @@ Pdu VirtualRegisters::read(const Range& range, Pass& pass) {
     const Words& stand_in = block.on_stale == OnStale::marker ? block.marker : last_good_[index].words;
     const Words& words = std::holds_alternative<Words>(value) ? std::get<Words>(value) : stand_in;
     if (words.empty()) return refusal(std::get<Exception>(value));
-    const Range part = common_part(block.place, range);
+    const Range part = common_part(block.place, as_place(range));
     for (int address = part.first; address < part.end(); ++address) {
       values[static_cast<std::size_t>(address - range.first)] =
           words[static_cast<std::size_t>(address - block.place.first) % words.size()];

@@ -79,7 +79,7 @@ bool JobQueue::serve_from_memory(const JobPtr& job, Time now) {
   const auto range = max_age == 0ms || store.is_empty() ? std::nullopt : parse_read(job->request.pdu);
   if (!range) return false;
   const auto found = stations_.find(device, {*range, std::max(now - max_age, store.changed_at())});
-  if (!found) return false;
+  if (!found || found->doubted <= now) return false;
   ++stations_[job->station].counters.cached;
   finish(job, {.pdu = found->answer(range->table)}, now);
   return true;
@@ -135,7 +135,7 @@ void JobQueue::remember(const Job& job, const Range& range, const Pdu& answer, T
   if (is_refusal(answer)) return store.refused(range, exception_in(answer), is_poll, now);
   if (is_exception(answer)) {
     // Nobody need wait any longer for what a write has put out of date.
-    if (is_poll) store.forget(range, store.changed_at());
+    if (is_poll) store.forget_outdated(range, now);
     return;
   }
   const Time sampled = std::min(job.started, now);
@@ -150,6 +150,15 @@ void JobQueue::remember(const Job& job, const Range& range, const Pdu& answer, T
   store.keep(std::move(entry));
 }
 
+void JobQueue::remember_write(const Job& job, Time now) {
+  stations_.changed(job.station, now);
+  const auto write = job.writes_sent > 0 ? written_by(job.request.pdu) : std::nullopt;
+  for (std::size_t device = 0; write && device < setup_.devices.size(); ++device) {
+    if (job.station == kBroadcast || job.station == stations_.index_of(device))
+      stations_.store(device).expect(*write, now);
+  }
+}
+
 void JobQueue::finish(const JobPtr& job, Answer answer, Time now) {
   answer.was_sent = job->is_started();
   answer.may_have_written = job->writes_sent > 0;
@@ -159,7 +168,7 @@ void JobQueue::finish(const JobPtr& job, Answer answer, Time now) {
     answers_.push_back(answer);
     if (job->device != nullptr) stations_[job->station].counters.record_answer(answer.pdu, job->got_reply);
   }
-  if (job->changes_state && job->is_started()) stations_.changed(job->station, now);
+  if (job->changes_state && job->is_started()) remember_write(*job, now);
   stations_.release(*job);
   arbiter_.remove(job);
 }

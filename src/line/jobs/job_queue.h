@@ -51,6 +51,7 @@ class JobQueue {
  private:
   void remember(const Job& job, const Pdu& answer, Time now);
   void remember(const Job& job, const Range& range, const Pdu& answer, Time now);
+  void remember_write(const Job& job, Time now);
 
   const LineSetup& setup_;
   Stations& stations_;
