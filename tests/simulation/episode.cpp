@@ -440,6 +440,10 @@ class Episode {
     if (asked.write == nullptr) {
       for (const auto& [device, time] : client.own_writes)
         asked.not_before[device] = std::max(asked.not_before[device], time);
+      asked.met_overload = std::ranges::any_of(asked.cells, [&](const Cell& cell) {
+        return wire_of_[cell.wire]->last_refusal(cell.device) >=
+               asked.asked - (asked.unit() == kVirtual ? cell.max_age : 0ms);
+      });
       // An answer to a serial master is made first, and then waits for the silent interval, through any pause.
       const Time waited_since = (now_ - resumes_at_ <= kMasterGap ? paused_at_ : now_) - kMasterGap;
       judge_read(asked, answer, client.master ? waited_since : now_, site_, ledger_);

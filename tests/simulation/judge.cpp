@@ -25,7 +25,8 @@ void judge_read(const Asked& asked, const Pdu& answer, Time made, const Site& si
     const bool is_flagged =
         exception_in(answer) == Exception::device_failure && std::ranges::any_of(asked.cells, &Cell::is_flagged);
     const bool is_earned = is_virtual ? asked.cells.empty() || is_flagged : asked.range.first == kRefusedRegister;
-    if (!is_the_gateways_own(exception_in(answer)) && !is_earned)
+    const bool is_overload = exception_in(answer) == Exception::device_failure && asked.met_overload;
+    if (!is_the_gateways_own(exception_in(answer)) && !is_earned && !is_overload)
       throw Violation{"wrong answer: another request's exception"};
     return;
   }

@@ -19,6 +19,8 @@ struct Asked {
   Ledger::WriteRecord* write = nullptr;
   /// Some configuration has forbidden it since it was sent.
   bool was_forbidden = false;
+  /// One of its devices has refused a read under load, late enough for that to be its answer.
+  bool met_overload = false;
   /// Since when it has been its client's oldest, and how many prompt answers its device had given by then.
   Time oldest_since;
   int answers_before = 0;

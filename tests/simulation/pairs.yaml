@@ -5,6 +5,11 @@ options:
     none: {flag: "", flag_at: 9}
     near: {flag: alarm, flag_at: 4}
     far: {flag: alarm, flag_at: 7}
+  single_writes:
+    offered: {single: 6}
+    lacking: {single: 3}
+
+functions: [3, 4, "{single}", 16]
 
 points:
   - {name: set_point, address: 0, type: uint32}

@@ -42,7 +42,8 @@ std::string protocol_keys(Dice& dice, Way way, Site::Hardware& hardware, bool& h
   if (!hardware.has_pair) return keys;
   const auto [place, flag] = dice.one_of<std::pair<const char*, int>>({{"none", 0}, {"near", 4}, {"far", 7}});
   hardware.flag = flag;
-  return fmt::format("{}, profile: '{}/pairs.yaml', options: {{flag: {}}}", keys, PROFILES, place);
+  return fmt::format("{}, profile: '{}/pairs.yaml', options: {{flag: {}, single_writes: {}}}", keys, PROFILES, place,
+                     dice.percent(30) ? "lacking" : "offered");
 }
 
 }  // namespace

@@ -35,7 +35,8 @@ Bytes TcpHost::framed(const Adu& adu) const {
   return bytes;
 }
 
-// TCP damages nothing, but cuts where it likes. A bridge may answer for the wrong unit, give up, or crash in mid-reply.
+// TCP damages nothing, but cuts where it likes. A bridge may answer for the wrong unit, give up, or crash in mid-reply,
+// and a device under load refuses any read.
 void TcpHost::reply(Adu adu, bool has_fault, bool is_calm, Time now) {
   if (is_deaf_) return;
   last_use_ = now;
@@ -44,7 +45,12 @@ void TcpHost::reply(Adu adu, bool has_fault, bool is_calm, Time now) {
   if (lacks_equipment_ && adu.pdu == exception_for(adu.pdu, Exception::illegal_address))
     adu.pdu = exception_for(adu.pdu, Exception::no_path);
   if (fault > 0 && fault <= 5) adu.unit = Unit{99};
-  if (fault > 5 && fault <= 10) adu.pdu = exception_for(adu.pdu, Exception::no_reply);
+  if (fault > 7 && fault <= 10 && adu.pdu[0] <= function::read_input) {
+    refused_[number(adu.unit)] = now;
+    adu.pdu = exception_for(adu.pdu, Exception::device_failure);
+  } else if (fault > 5 && fault <= 10) {
+    adu.pdu = exception_for(adu.pdu, Exception::no_reply);
+  }
   if (pads_writes_ && (adu.pdu[0] == function::write_register || adu.pdu[0] == function::write_registers))
     adu.pdu.push_back(0);
   Bytes bytes = framed(adu);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 
 #include "modbus/tcp.h"
 #include "simulation/dice.h"
@@ -19,6 +20,9 @@ class TcpHost {
   void reply(Adu adu, bool has_fault, bool is_calm, Time now);
   /// The connection stays, and nothing more passes through it.
   void go_deaf() { is_deaf_ = true; }
+
+  /// When it last refused a read of that device for being under load.
+  Time last_refusal(int address) const { return refused_.contains(address) ? refused_.at(address) : kLongAgo; }
 
   Time next_segment() const { return segments_.empty() ? kNever : segments_.front().first; }
   Bytes take_segment();
@@ -43,6 +47,7 @@ class TcpHost {
 
   bool is_deaf_ = false;
   Time last_use_;
+  std::map<int, Time> refused_;
   std::deque<std::pair<Time, Bytes>> segments_;
 };
 

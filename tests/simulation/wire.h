@@ -41,6 +41,7 @@ class Wire {
   /// No fault is still going on.
   bool is_healthy() const;
   const Instrument& instrument(int address) const { return instruments_.at(address); }
+  Time last_refusal(int address) const { return host_ ? host_->last_refusal(address) : kLongAgo; }
 
  private:
   const LineSetup& setup() const { return setup_; }
