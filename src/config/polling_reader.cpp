@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
-#include <set>
 
 #include "config/constant_reader.h"
+#include "config/references.h"
 #include "drivers/protocols.h"
 #include "polling/poll_plan.h"
 #include "profile/flags.h"
@@ -48,16 +48,8 @@ std::optional<Selection> read_selection(Section& keys, const Device* device) {
   Selection selection;
   if (const Value point = keys["point"]) {
     for (const char* key : {"table", "address", "count"}) keys[key].forbid("cannot stand beside \"point\"");
-    const auto name = point.text();
-    if (!name || device == nullptr) return std::nullopt;
-    selection.point = device->profile ? device->profile->point(*name) : nullptr;
-    if (selection.point == nullptr) {
-      point.reject(device->profile
-                       ? fmt::format("{} has no such point; {}", device->label(),
-                                     suggestion(*name, device->profile->point_names()))
-                       : device->label() + " has no profile; give it one, or use \"table\", \"address\" and \"count\"");
-      return std::nullopt;
-    }
+    selection.point = device != nullptr ? find_point(point, *device) : nullptr;
+    if (selection.point == nullptr) return std::nullopt;
     if (!selection.point->readable && device->protocol != "text")
       point.warn("that point is write-only, so what is read from it means nothing; write it at the device's own unit");
     selection.range = selection.point->range();
@@ -81,27 +73,11 @@ std::optional<Selection> read_selection(Section& keys, const Device* device) {
   return selection;
 }
 
-std::optional<DeviceRef> read_source(Section& keys, const Config& config, const std::set<int>& in_memory) {
+std::optional<DeviceRef> read_source(Section& keys, const Config& config, const std::bitset<256>& in_memory) {
   const Value value = keys.require("unit", "\"unit:\" with the number of the device to poll, or a constant \"value\"");
   const auto unit = value.integer(0, 255);
-  const auto line = find_line(keys["line"], config);
-  if (!unit || (keys["line"] && !line)) return std::nullopt;
-  const Unit wanted{low_byte(*unit)};
-  const auto source = config.find_unit(wanted, line ? config.lines[*line].setup.name : "");
-  const auto has_it_too = [&](const LineConfig& other) {
-    const auto found = config.find_unit(wanted, other.setup.name);
-    return found && found != source && other.takes_the_rest == config.lines[source->line].takes_the_rest;
-  };
-  if (!line && in_memory.contains(*unit)) {
-    value.reject("that unit is the gateway's own; name a device's");
-  } else if (!source) {
-    value.reject("no line has that unit; add it under \"units\" or \"devices\"");
-  } else if (!line && std::any_of(config.lines.begin(), config.lines.end(), has_it_too)) {
-    value.reject("several lines have that unit; say which with \"line\"");
-  } else {
-    return source;
-  }
-  return std::nullopt;
+  const Value line = keys["line"];
+  return unit ? find_device(*unit, value, line, config, in_memory) : std::nullopt;
 }
 
 // A float, or anything with a scale, shows the value. An integer without one shows the instrument's own count.
@@ -158,7 +134,7 @@ void settle_on_stale(const Value& value, Block& block) {
   }
 }
 
-bool read_polled(Section& keys, const Value& unit_on_stale, const Config& config, const std::set<int>& in_memory,
+bool read_polled(Section& keys, const Value& unit_on_stale, const Config& config, const std::bitset<256>& in_memory,
                  Block& block) {
   block.writable = keys["writable"].flag().value_or(false);
   for (const char* key : {"type", "word_order", "scale", "offset", "max_age", "on_stale"}) keys[key];
@@ -194,7 +170,7 @@ bool read_polled(Section& keys, const Value& unit_on_stale, const Config& config
 }
 
 std::optional<Block> read_block(const Value& entry, const Value& unit_on_stale, const Config& config,
-                                const std::set<int>& in_memory) {
+                                const std::bitset<256>& in_memory) {
   Section keys{entry, "this block"};
   Block block;
   block.name = read_name(keys["name"]).value_or("");
@@ -224,7 +200,7 @@ void check_block_overlaps(const std::vector<Block>& blocks, const std::vector<Va
   }
 }
 
-void read_blocks(Section& keys, VirtualUnit& unit, const Config& config, const std::set<int>& in_memory) {
+void read_blocks(Section& keys, VirtualUnit& unit, const Config& config, const std::bitset<256>& in_memory) {
   const Value on_stale = keys["on_stale"];
   const Value blocks = keys.require("blocks", "\"blocks:\", with what to poll and where to put it");
   const std::vector<Value> entries = blocks.list();
@@ -275,10 +251,10 @@ std::vector<DevicePoll> read_device_polls(const Value& value, const Value& merge
 }
 
 void read_memory_units(Section& top, UnitClaims& claims, Config& config) {
-  std::set<int> in_memory;
+  std::bitset<256> in_memory;
   const auto claim = [&](const Value& value) {
     const auto unit = value.integer(0, 255);
-    if (unit && claims.claim(*unit, "", value)) in_memory.insert(*unit);
+    if (unit && claims.claim(*unit, "", value)) in_memory.set(low_byte(*unit));
     if (unit && !claims.lines_share_units())
       value.warn("every listener is tied to a line, so no client can reach this unit; add one without \"line\"");
     return Unit{low_byte(unit.value_or(0))};

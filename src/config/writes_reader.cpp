@@ -4,51 +4,23 @@
 
 #include <algorithm>
 
+#include "config/references.h"
 #include "profile/reading/common_keys.h"
-#include "routing/write_description.h"
 
 namespace rtugate {
 namespace {
 
 constexpr std::size_t kMostWriteRules = 1000;
 
-struct FoundValue {
-  NamedValue value;
-  Unit unit;
-  std::string line;
-};
-
-std::vector<FoundValue> find_values(const std::string& name, const Config& config, Strings& near) {
-  std::vector<FoundValue> found;
-  const std::string owner = name.substr(0, name.rfind('.'));
-  const auto search = [&](const std::vector<NamedValue>& values, Unit unit, const std::string& line) {
-    for (const NamedValue& value : values) {
-      if (value.name == name) found.push_back({value, unit, line});
-      if (value.writable) near.push_back(value.name);
-    }
-  };
-  for (const LineConfig& line : config.lines) {
-    for (const Device& device : line.setup.devices) {
-      if (device.short_name() == owner) search(named_values(device), device.unit, line.setup.name);
-    }
-  }
-  for (const VirtualUnit& unit : config.routing.virtual_units) search(named_values(unit), unit.unit, "");
-  return found;
-}
-
 void read_point_rule(Section& keys, WriteRule& rule, const Config& config) {
   for (const char* key : {"unit", "line", "table", "address", "function", "type", "word_order", "scale", "offset"})
     keys[key].forbid("follows from \"point\"");
   const Value point = keys["point"];
-  Strings near;
-  const std::vector<FoundValue> found = find_values(point.text().value_or(""), config, near);
-  if (found.size() > 1) return point.reject("several units have that name; give each a \"name\" of its own");
-  if (found.empty())
-    return point.reject(near.empty() ? "write DEVICE.POINT, for a named device that has a profile"
-                                     : "there is no such point; " + suggestion(point.text().value_or(""), near));
-  const NamedValue& value = found[0].value;
-  rule.units.set(number(found[0].unit));
-  rule.line = found[0].line;
+  const auto found = find_named_value(point, config);
+  if (!found) return;
+  const NamedValue& value = found->value;
+  rule.units.set(number(found->unit));
+  rule.line = found->line;
   rule.encoding = value.encoding;
   // A part of a register cannot be written without the rest of it.
   if (value.writable) rule.ranges = {value.place};
