@@ -26,6 +26,7 @@ struct Network {
   int prefix = 128;
 
   bool contains(const IpAddress& other) const;
+  bool operator==(const Network&) const = default;
 };
 
 struct Endpoint {

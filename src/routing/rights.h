@@ -23,6 +23,21 @@ struct Requester {
   Endpoint local;
 };
 
+/// The clients that a rule or a watchdog names.
+struct Who {
+  /// Each is empty if it is not asked for.
+  std::vector<Network> from;
+  Strings roles;
+  /// In place of both: a serial master.
+  std::string master;
+
+  bool includes(const Requester& requester) const;
+  bool operator==(const Who&) const = default;
+};
+
+/// Such as `192.0.2.0/24 as "operator"`, or `master plc`.
+std::string to_string(const Who& who);
+
 /// The keys that a client's rule and a master have in common.
 struct Access {
   Priority priority = Priority::normal;

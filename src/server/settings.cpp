@@ -5,11 +5,7 @@ namespace rtugate {
 const Access* ServerSettings::access_for(const IpAddress& client, const std::optional<std::string>& role) const {
   static const Access everything;
   for (const ClientRule& rule : clients) {
-    const auto has_client = [&](const Network& from) { return from.contains(client); };
-    const bool has_role = role && is_listed(rule.roles, *role);
-    if ((rule.from.empty() || std::any_of(rule.from.begin(), rule.from.end(), has_client)) &&
-        (rule.roles.empty() || has_role))
-      return &rule.access;
+    if (rule.who.includes({.role = role, .host = client})) return &rule.access;
   }
   return clients.empty() ? &everything : nullptr;
 }

@@ -25,9 +25,7 @@ struct Listener {
 };
 
 struct ClientRule {
-  /// Each is empty if the rule does not ask for it.
-  std::vector<Network> from;
-  Strings roles;
+  Who who;
   Access access;
 };
 

@@ -170,7 +170,7 @@ TEST(Twins, ALimitOnAPointClosesItsRealTwinUnlessThatHasLimitsToo) {
 
 TEST(Roles, WithFromTooBothMustMatch) {
   ServerSettings settings;
-  settings.clients = {{{*parse_network("192.0.2.0/24")}, {"operator"}, {}}, {{}, {"viewer"}, {.read_only = true}}};
+  settings.clients = {{{{*parse_network("192.0.2.0/24")}, {"operator"}}}, {{{}, {"viewer"}}, {.read_only = true}}};
   EXPECT_TRUE(settings.access_for(*parse_ip("192.0.2.1"), "operator"));
   EXPECT_FALSE(settings.access_for(*parse_ip("198.51.100.1"), "operator"));
   EXPECT_FALSE(settings.access_for(*parse_ip("192.0.2.1"), "Operator"));

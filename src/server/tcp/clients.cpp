@@ -62,7 +62,7 @@ void Clients::admit(Descriptor socket, const Endpoint& peer, const Listener& lis
 bool Clients::may_have_a_rule(const IpAddress& address) const {
   const ServerSettings& settings = *entrances_.settings;
   return settings.access_for(address) != nullptr || std::ranges::any_of(settings.clients, [&](const ClientRule& rule) {
-           return !rule.roles.empty() && settings.access_for(address, rule.roles.front()) != nullptr;
+           return !rule.who.roles.empty() && settings.access_for(address, rule.who.roles.front()) != nullptr;
          });
 }
 
