@@ -6,7 +6,7 @@ namespace rtugate {
 
 void AskingLine::submit(Request request, Time now) {
   const JobPtr job = queue_.make_job(std::move(request), now);
-  if (reporter_.is_port_missing()) return queue_.refuse(job, Exception::no_path, now);
+  if (reporter_.is_port_missing() || stations_.is_barred(*job)) return queue_.refuse(job, Exception::no_path, now);
   job->plan = queue_.plan_for(job->request);
   if (queue_.answer_without_line(job, now)) return;
   const Arbiter& arbiter = queue_.arbiter();
@@ -142,7 +142,7 @@ LineStatus AskingLine::status(Time now) const {
     const Station& station = stations_[stations_.index_of(device)];
     if (!setup_.devices[device].listed && station.counters.requests == 0) continue;
     const DeviceState state = reporter_.is_port_missing() ? DeviceState::offline : station.health.state();
-    status.devices.push_back({device, state, station.counters});
+    status.devices.push_back({device, state, station.counters, station.is_cut_off});
     status.devices.back().counters.repeat_wait = late_.of(stations_.index_of(device)).repeat_wait();
   }
   return status;

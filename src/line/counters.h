@@ -91,6 +91,7 @@ struct DeviceStatus {
   std::size_t device = 0;
   DeviceState state = DeviceState::unknown;
   DeviceCounters counters;
+  bool is_cut_off = false;
 };
 
 /// A weakness of a port or a connection that still works, in a word for programs and a sentence with the cure.

@@ -214,6 +214,8 @@ Diagnosis diagnose(const Device& device, DeviceState state, const DeviceCounters
 }
 
 Diagnosis diagnose(const Device& device, const DeviceStatus& status, const LineStatus& line, Time now) {
+  if (status.is_cut_off)
+    return {"cut-off", "A watchdog has cut it off, since its client is silent. It gets no frame until that is back."};
   Diagnosis own = diagnose(device, status.state, status.counters);
   if (own.cause.empty() || own.cause == "unreliable") {
     if (Diagnosis habit = diagnose_habit(device, status.counters, now); !habit.cause.empty()) own = std::move(habit);

@@ -15,6 +15,8 @@ class Line : public PortLogic {
   virtual void submit(Request request, Time now) = 0;
   /// Takes back a request that has not started, and with `is_given_up` any read. False if its answer will still come.
   virtual bool withdraw(ClientId /*client*/, Ticket /*ticket*/, bool /*is_given_up*/, Time /*now*/) { return false; }
+  /// From now on these devices, and no others, get no frame. Requests for them are answered 0A.
+  void cut_off(const std::vector<std::size_t>& devices) { stations_.cut_off(devices); }
   /// Remembered values, without that counting as a request. It has no words if there are none.
   virtual Recalled recall(std::size_t device, const Lookup& lookup) const = 0;
 

@@ -43,6 +43,8 @@ struct Request {
   Time start_by = kNever;
   /// A later part of a write that has begun, so it is sent even to a device that is offline.
   bool continues_write = false;
+  /// A watchdog's. It passes a cut-off, and can be called off between its frames.
+  bool is_safe_value = false;
   /// Its client shares turns with the others of this host. With none, it takes them alone.
   std::optional<IpAddress> host;
 

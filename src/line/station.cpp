@@ -48,6 +48,18 @@ Time Stations::ready_at(const Job& job) const {
   return std::max(station.next_frame, gathers ? gathering.until : kLongAgo);
 }
 
+void Stations::cut_off(const std::vector<std::size_t>& devices) {
+  for (Station& station : stations_) station.is_cut_off = false;
+  for (const std::size_t device : devices) stations_[station_of_[device]].is_cut_off = true;
+}
+
+bool Stations::is_barred(const Job& job) const {
+  if (job.writes_sent > 0 && job.hold() != Hold::nothing) return false;
+  if (job.request.is_safe_value) return job.is_called_off;
+  return job.station == kBroadcast ? std::ranges::any_of(stations_, &Station::is_cut_off)
+                                   : stations_[job.station].is_cut_off;
+}
+
 void Stations::changed(std::size_t station, Time now) {
   for (std::size_t device = 0; device < stores_.size(); ++device) {
     if (station == kBroadcast || station == station_of_[device]) stores_[device].changed(now);

@@ -22,6 +22,8 @@ struct Station {
   Time next_frame = kLongAgo;
   /// Its last answer took a retry, as that of a device which has to be woken does.
   bool needed_retry = false;
+  /// By a watchdog.
+  bool is_cut_off = false;
   LearntTimeout learnt_timeout;
   /// A device on the network answers before the clients that shared a read have asked again, and they would drift
   /// apart. So the same read waits a moment for them.
@@ -58,6 +60,10 @@ class Stations {
   const std::vector<Job*>& started() const { return started_; }
   /// The values of that station, or with `kBroadcast` of all, may have changed.
   void changed(std::size_t station, Time now);
+  /// The stations of these devices are cut off from now on, and no others.
+  void cut_off(const std::vector<std::size_t>& devices);
+  /// Whether a watchdog forbids the job's next frame. A value of which a part is written is always finished.
+  bool is_barred(const Job& job) const;
   /// Forgets every reference to a job that has ended.
   void release(const Job& job) { std::erase(started_, &job); }
 

@@ -39,6 +39,11 @@ class LineRunner : public LineLink, public PortRunner {
     return is_withdrawn;
   }
 
+  void cut_off(const std::vector<std::size_t>& devices) override {
+    const Lock lock{mutex_};
+    line_.cut_off(devices);
+  }
+
   Lock hold_values() const override { return Lock{mutex_}; }
   Recalled recall(std::size_t device, const Lookup& lookup) const override { return line_.recall(device, lookup); }
 

@@ -19,8 +19,9 @@ class LineLink {
   virtual const PortSetup& port_setup() const = 0;
   /// Returns the answers that are ready at once. The others come later, by a way that the link's owner set up.
   virtual std::vector<Answer> submit(Request request) = 0;
-  /// As for `Line`.
+  /// These two are as for `Line`.
   virtual bool withdraw(ClientId client, Ticket ticket, bool is_given_up) = 0;
+  virtual void cut_off(const std::vector<std::size_t>& devices) = 0;
   /// While this is held, the line's values stay as they are. No other call may be made meanwhile but `recall`.
   virtual std::unique_lock<std::mutex> hold_values() const { return {}; }
   /// As for `Line`. The values must be held.
@@ -42,6 +43,11 @@ struct DeviceLink {
   bool is_broadcast() const { return index == kBroadcast; }
   const Device& device() const { return line->setup().devices[index]; }
 
+  /// Whether a frame for one reaches the other's device. A broadcast reaches all of its line.
+  bool shares_station(const DeviceLink& other) const {
+    return line == other.line &&
+           (is_broadcast() || other.is_broadcast() || station_key(device()) == station_key(other.device()));
+  }
   /// Whether both lead to the same instrument, and show the same registers of it.
   bool is_like(const DeviceLink& other) const {
     if (line == other.line && index == other.index) return true;

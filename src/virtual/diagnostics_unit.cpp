@@ -40,10 +40,10 @@ std::uint16_t word_in(const Record& record, int offset) {
 
 std::uint64_t fault_code(const Diagnosis& diagnosis) {
   const Strings causes = {
-      "",           "no-reply",    "garbled",          "late",          "other-address", "mismatch",
-      "unreliable", "no-port",     "jammed",           "echo",          "no-echo",       "second-master",
-      "refused",    "unreachable", "name-not-found",   "wrong-framing", "nothing-heard", "repeated-replies",
-      "wrong-id",   "not-fitted",  "no-single-writes", "slow-registers"};
+      "",           "no-reply",    "garbled",          "late",           "other-address", "mismatch",
+      "unreliable", "no-port",     "jammed",           "echo",           "no-echo",       "second-master",
+      "refused",    "unreachable", "name-not-found",   "wrong-framing",  "nothing-heard", "repeated-replies",
+      "wrong-id",   "not-fitted",  "no-single-writes", "slow-registers", "cut-off"};
   return static_cast<std::uint64_t>(std::find(causes.begin(), causes.end(), diagnosis.cause) - causes.begin());
 }
 

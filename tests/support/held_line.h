@@ -20,6 +20,7 @@ class HeldLine : public LineLink {
              return each.client == client && each.ticket == ticket && may_go;
            }) > 0;
   }
+  void cut_off(const std::vector<std::size_t>& /*devices*/) override {}
   Recalled recall(std::size_t /*device*/, const Lookup& /*lookup*/) const override { return {}; }
   LineStatus status() const override { return {}; }
 

@@ -19,6 +19,7 @@ class PromptLine : public LineLink {
   bool withdraw(ClientId client, Ticket ticket, bool is_given_up) override {
     return line_->withdraw(client, ticket, is_given_up, now_);
   }
+  void cut_off(const std::vector<std::size_t>& devices) override { line_->cut_off(devices); }
   Recalled recall(std::size_t device, const Lookup& lookup) const override { return line_->recall(device, lookup); }
   LineStatus status() const override { return line_->status(now_); }
   std::vector<Answer> submit(Request request) override {

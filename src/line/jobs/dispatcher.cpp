@@ -60,6 +60,10 @@ Arbiter::Choice Dispatcher::choose(Time now) const {
 }
 
 bool Dispatcher::settle_without_frame(const JobPtr& job, Time now) {
+  if (stations_.is_barred(*job)) {
+    queue_.refuse(job, Exception::no_path, now);
+    return true;
+  }
   // Markers and rests could keep a read in doubt for long after its client has given up.
   if (job->doubtful_tries > 0 && !job->changes_state &&
       now - late_.of(job->station).longest_silence() >= job->request.start_by) {

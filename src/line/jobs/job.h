@@ -81,6 +81,8 @@ struct Job {
   bool got_reply = false;
   /// A write of it that is normally not answered drew what may be a refusal, after its exchange had ended.
   bool may_be_refused = false;
+  /// A safe value that was withdrawn after it had started.
+  bool is_called_off = false;
   Time started = kNever;
 
   bool is_started() const { return started != kNever; }

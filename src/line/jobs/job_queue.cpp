@@ -196,6 +196,7 @@ bool JobQueue::withdraw(const Job::Waiter& waiter, bool is_given_up, const Job* 
       std::ranges::find_if(jobs, [&](const JobPtr& each) { return std::ranges::count(each->waiters, waiter) > 0; });
   if (found == jobs.end()) return false;
   const JobPtr& job = *found;
+  job->is_called_off = job->request.is_safe_value && job->changes_state;
   if (job->is_started() && (job->changes_state || !is_given_up)) return false;
   std::erase(job->waiters, waiter);
   // It is about to be asked again.
