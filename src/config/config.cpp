@@ -9,6 +9,7 @@
 #include "config/masters_reader.h"
 #include "config/polling_reader.h"
 #include "config/server_reader.h"
+#include "config/watchdogs_reader.h"
 #include "drivers/protocols.h"
 
 namespace rtugate {
@@ -31,6 +32,7 @@ std::optional<Config> parse_config(const Source& source, Problems& problems, std
     read_memory_units(top, claims, config);
     read_clients(top["clients"], config);
     read_masters(top["masters"], config);
+    read_watchdogs(top["watchdogs"], config);
     for (const Value& line : tied) find_line(line, config);
   }
   if (problems.error_count() > errors_before) return std::nullopt;

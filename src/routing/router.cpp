@@ -47,6 +47,7 @@ void Router::configure(std::unique_ptr<Routes> routes, RightsOf rights_of) {
   const auto old = std::exchange(routes_, std::move(routes));
   rights_of_ = std::move(rights_of);
   routes_->polling().succeed(old ? &old->polling() : nullptr, now_());
+  watchdogs_.configure(routes_->settings().watchdogs, routes_->links(), now_());
   for (auto& [id, client] : clients_) judge_again(client);
   poll();
 }
@@ -135,6 +136,7 @@ void Router::ask(ClientId id, Question question) {
   Client& client = clients_.at(id);
   question.start_by = std::min(question.start_by, question.asked + routes_->settings().max_wait);
   const bool writes = changes_state(question.pdu);
+  must_poll_ |= watchdogs_.heard(client.requester, now_());
   admit(client, client.pending.emplace_back(Pending{std::move(question), writes}), true);
   to_dispatch_.push_back(id);
   settle();
@@ -189,8 +191,7 @@ void Router::settle() {
       if (client != clients_.end() && !client->second.is_gone)
         client->second.deliver(delivery.ticket, std::move(delivery.pdu));
     } else if (std::exchange(must_poll_, false) && !is_stopping_) {
-      std::ranges::move(routes_->polling().start(now, routes_->settings().max_wait), std::back_inserter(answers_));
-      wake_at_(routes_->polling().next_due());
+      start_own_requests(now);
     }
   }
   is_settling_ = false;
@@ -198,6 +199,18 @@ void Router::settle() {
     return std::ranges::any_of(client.second.pending, [](const Pending& each) { return each.route.parts.size() > 1; });
   };
   if (drained_ && std::ranges::none_of(clients_, has_parts_left)) std::exchange(drained_, {})();
+}
+
+void Router::start_own_requests(Time now) {
+  watchdogs_.advance(now, [this](const Who& who) {
+    return std::ranges::any_of(clients_, [&](const auto& each) {
+      return !each.second.is_gone && !each.second.pending.empty() && who.includes(each.second.requester);
+    });
+  });
+  const Duration max_wait = routes_->settings().max_wait;
+  std::ranges::move(watchdogs_.safe_values().start(now, max_wait), std::back_inserter(answers_));
+  std::ranges::move(routes_->polling().start(now, max_wait), std::back_inserter(answers_));
+  wake_at_(std::min(routes_->polling().next_due(), watchdogs_.next_due()));
 }
 
 void Router::dispatch(ClientId id) {
@@ -242,7 +255,10 @@ void Router::serve_from_memory(Client& client, Pending& pending) {
   }
   for (DeviceWrite& write : *writes) pending.route.parts.push_back({std::move(write.device), std::move(write.pdu)});
   if (const auto refusal = judge(*rights_of(client).value().access, question.unit, question.pdu, pending.route))
-    refuse(client, pending, *refusal, WriteOutcome::refused);
+    return refuse(client, pending, *refusal, WriteOutcome::refused);
+  // Or the parts before that one would be written.
+  if (std::ranges::any_of(pending.route.parts, [this](const Part& part) { return watchdogs_.is_cut_off(part.device); }))
+    refuse(client, pending, Exception::no_path);
 }
 
 void Router::send(Client& client, Pending& pending, Part& part) {
@@ -271,6 +287,12 @@ void Router::take_answer(Answer answer, Time now) {
   if (answer.client == routes_->polling().client()) {
     routes_->polled(answer, now);
     std::ranges::copy(std::exchange(await_polls_, {}), std::back_inserter(to_dispatch_));
+    must_poll_ = true;
+    return;
+  }
+  if (answer.client == SafeValues::kClient) {
+    const Part part = watchdogs_.safe_values().take(answer, now);
+    routes_->polling().client_was_answered(part.device, part.pdu, answer, now);
     must_poll_ = true;
     return;
   }
@@ -312,6 +334,7 @@ void Router::refuse(Client& client, Pending& pending, Exception exception, Write
 
 void Router::finish(Client& client, Pending& pending, Pdu pdu, WriteOutcome outcome) {
   pending.is_done = true;
+  if (!client.is_gone) watchdogs_.answered(client.requester, now_());
   if (pending.record) writes_.add(std::move(*pending.record), outcome, pdu);
   deliveries_.push_back({client.requester.client, pending.question.ticket, std::move(pdu)});
 }

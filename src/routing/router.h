@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "routing/routes.h"
+#include "routing/watchdogs/watchdogs.h"
 #include "routing/write_log.h"
 #include "virtual/diagnostics_unit.h"
 
@@ -59,6 +60,7 @@ class Router {
   void take(std::vector<Answer> answers);
   void poll();
   WriteLog& writes() { return writes_; }
+  Watchdogs& watchdogs() { return watchdogs_; }
 
  private:
   struct Pending {
@@ -97,6 +99,7 @@ class Router {
   void end_broadcast(Client& client, Pending& pending);
   void judge_again(Client& client);
   void settle();
+  void start_own_requests(Time now);
   void dispatch(ClientId id);
   void serve_from_memory(Client& client, Pending& pending);
   void send(Client& client, Pending& pending, Part& part);
@@ -115,6 +118,7 @@ class Router {
   /// Those that wait for values to be polled again.
   std::set<ClientId> await_polls_;
   WriteLog writes_;
+  Watchdogs watchdogs_{writes_};
   std::uint64_t tickets_ = 0;
   bool is_stopping_ = false;
   std::function<void()> drained_;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "polling/settings.h"
+#include "routing/watchdogs/setup.h"
 #include "virtual/settings.h"
 
 namespace rtugate {
@@ -14,6 +15,7 @@ struct RoutingSettings {
   std::vector<VirtualUnit> virtual_units;
   std::vector<DevicePoll> device_polls;
   std::optional<Unit> diagnostics_unit;
+  std::vector<WatchdogSetup> watchdogs;
   Duration max_wait = 3s;
   /// Every write goes to the log too.
   bool logs_writes = false;
