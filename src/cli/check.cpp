@@ -37,6 +37,12 @@ std::string master_summary(const MasterSetup& master) {
                      master.protocol(), master.access.units.count());
 }
 
+std::string watchdog_summary(const WatchdogSetup& watchdog) {
+  return fmt::format("watchdog {}: when {} is silent for {:g} s, safe values: {}, units cut off: {}\n", watchdog.name,
+                     to_string(watchdog.who), in_seconds(watchdog.silent_for), watchdog.writes.size(),
+                     watchdog.cut_off.size());
+}
+
 std::string tls_summary(const Listener& listener) {
   std::string summary;
   if (!listener.tls || !listener.tls->context) return summary;
@@ -75,6 +81,7 @@ Exit check_command(const std::string& config_path) {
     }
     for (const Listener& listener : config->server.listeners) summary += tls_summary(listener);
     for (const MasterSetup& master : config->server.masters) summary += master_summary(master);
+    for (const WatchdogSetup& watchdog : config->routing.watchdogs) summary += watchdog_summary(watchdog);
     for (const std::string& warning : polling_warnings(config->lines, polls))
       problems.add({config_path, {}, warning, true});
   }

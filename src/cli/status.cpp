@@ -28,6 +28,16 @@ std::vector<Strings> masters_table(const Fetched& status, std::string& diagnoses
   return table;
 }
 
+std::vector<Strings> watchdogs_table(const Fetched& status) {
+  std::vector<Strings> table = {{"watchdog", "client", "state", "trips", "safe values pending", "silent"}};
+  for (const Fetched& watchdog : status.value("watchdogs", Fetched::array())) {
+    const Fetched& silent = watchdog.at("silent_seconds");
+    table.emplace_back(cells_of(watchdog, {"name", "client", "state", "trips", "writes_pending"}))
+        .push_back(silent.is_null() ? "never heard" : fmt::format("{:.1f} s", silent.get<double>()));
+  }
+  return table;
+}
+
 std::vector<Strings> overheard_table(const Fetched& lines) {
   std::vector<Strings> rows = {{"overheard on", "address", "unit", "table", "first", "count", "period", "age"}};
   const auto seconds = [](const Fetched& time) {
@@ -112,8 +122,9 @@ std::string status_text(const Fetched& status) {
                                  status.at("uptime_seconds").get<double>(), shown(status.at("client_count")));
   if (status.value("simulated", false)) text += "SIMULATED: every value is made up\n";
   std::vector<Strings> overheard = overheard_table(status.at("lines"));
+  std::vector<Strings> watchdogs = watchdogs_table(status);
   std::vector<Strings> certificates = certificates_table(status);
-  for (const auto* table : {&lines, &devices, &overheard, &points, &masters, &clients, &certificates})
+  for (const auto* table : {&lines, &devices, &overheard, &points, &masters, &watchdogs, &clients, &certificates})
     text += table->size() > 1 ? "\n" + as_table(*table) : "";
   return diagnoses.empty() ? text : text + "\n" + diagnoses;
 }

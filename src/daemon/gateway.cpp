@@ -54,6 +54,7 @@ Gateway::Gateway(EventLoop& loop)
   router_.writes().tell([this](const WriteRecord& record) {
     if (config_->routing.logs_writes) log_info(to_string(record));
   });
+  router_.watchdogs().tell([](const Notice& notice) { log(notice.level, notice.text); });
 }
 
 std::optional<Failure> Gateway::apply(Config config) {
@@ -134,6 +135,7 @@ void Gateway::watch_or_not() {
 Snapshot Gateway::snapshot() {
   Snapshot snapshot{.config = config_,
                     .links = {lines_.current().begin(), lines_.current().end()},
+                    .watchdogs = router_.watchdogs().status(),
                     .clients = clients_.status(),
                     .connections = clients_.counters(),
                     .started = started_,

@@ -65,6 +65,7 @@ Json device_json(const Snapshot& snapshot, std::size_t line, const DeviceStatus&
           {"protocol", device.protocol},
           {"profile", device.profile ? device.profile->name : ""},
           {"state", to_string(status.state)},
+          {"cut_off", status.is_cut_off},
           {"diagnosis", diagnosis_json(diagnose(device, status, snapshot.lines[line], snapshot.now))},
           {"requests", counters.requests},
           {"failures", counters.failures},
@@ -165,6 +166,26 @@ Json masters_json(const Snapshot& snapshot) {
   return masters;
 }
 
+Json watchdogs_json(const Snapshot& snapshot) {
+  Json watchdogs = Json::array();
+  for (std::size_t n = 0; n < snapshot.watchdogs.size(); ++n) {
+    const WatchdogSetup& setup = snapshot.config->routing.watchdogs[n];
+    const WatchdogStatus& status = snapshot.watchdogs[n];
+    Json cut_off = Json::array();
+    for (const DeviceRef device : setup.cut_off) cut_off.push_back(number(snapshot.config->device(device).unit));
+    watchdogs.push_back({{"name", setup.name},
+                         {"client", to_string(setup.who)},
+                         {"state", kWatchdogStates.at(static_cast<std::size_t>(status.state))},
+                         {"silent_for_seconds", rounded(in_seconds(setup.silent_for))},
+                         {"silent_seconds", seconds_since(status.last_heard, snapshot.now)},
+                         {"trips", status.trips},
+                         {"writes", setup.writes.size()},
+                         {"writes_pending", status.writes_pending},
+                         {"cut_off", cut_off}});
+  }
+  return watchdogs;
+}
+
 Json certificates_json(const Snapshot& snapshot) {
   Json certificates = Json::array();
   for (const Listener& listener : snapshot.config->server.listeners) {
@@ -211,6 +232,7 @@ std::string status_json(const Snapshot& snapshot) {
                  {"uptime_seconds", seconds_since(snapshot.started, snapshot.now)},
                  {"lines", lines},
                  {"masters", masters_json(snapshot)},
+                 {"watchdogs", watchdogs_json(snapshot)},
                  {"certificates", certificates_json(snapshot)},
                  {"client_count", snapshot.clients.size()},
                  {"clients", clients}});

@@ -56,6 +56,14 @@ class MetricsWriter {
              static_cast<double>(get(snapshot_.masters[n])));
   }
 
+  template <typename Get>
+  void per_watchdog(const char* name, const char* help, Get get) {
+    if (!snapshot_.watchdogs.empty()) head(name, help);
+    for (std::size_t n = 0; n < snapshot_.watchdogs.size(); ++n)
+      sample(name, label("watchdog", snapshot_.config->routing.watchdogs[n].name),
+             static_cast<double>(get(snapshot_.watchdogs[n])));
+  }
+
   void master_counter(const char* name, const char* help, std::uint64_t MasterCounters::*field) {
     per_master(name, help, [field](const MasterStatus& master) { return master.counters.*field; });
   }
@@ -160,6 +168,14 @@ std::string metrics_text(const Snapshot& snapshot) {
   out.master_counter("master_stray_bytes_total", "Bytes heard that were part of no frame.",
                      &MasterCounters::stray_bytes);
   out.master_counter("master_port_losses_total", "Times that the open port was lost.", &MasterCounters::port_losses);
+
+  out.per_watchdog("watchdog_armed", "1 while its client keeps asking.",
+                   [](const WatchdogStatus& each) { return each.state == WatchdogState::armed; });
+  out.per_watchdog("watchdog_tripped", "1 while its client is silent.",
+                   [](const WatchdogStatus& each) { return each.state == WatchdogState::tripped; });
+  out.per_watchdog("watchdog_trips_total", "Times that it has tripped.", std::mem_fn(&WatchdogStatus::trips));
+  out.per_watchdog("watchdog_pending_writes", "Safe values that are due and not confirmed.",
+                   std::mem_fn(&WatchdogStatus::writes_pending));
 
   out.per_device("device_up", "0 while it is offline or its port is missing.",
                  [](const DeviceStatus& device) { return device.state != DeviceState::offline; });

@@ -5,6 +5,7 @@
 
 #include "config/config.h"
 #include "line/counters.h"
+#include "routing/watchdogs/watchdogs.h"
 #include "server/masters/master_status.h"
 #include "server/tcp/clients.h"
 #include "status/traffic_log.h"
@@ -19,6 +20,8 @@ struct Snapshot {
   Links links;
   /// One for each master of the configuration.
   std::vector<MasterStatus> masters;
+  /// One for each watchdog of the configuration.
+  std::vector<WatchdogStatus> watchdogs;
   std::vector<ClientStatus> clients;
   ClientCounters connections;
   Time started, now;
