@@ -70,10 +70,12 @@ class Episode {
   Episode& operator=(const Episode&) = delete;
   ~Episode() {
     for (const Wire* wire : wire_of_) totals_.frames += wire->frames_sent();
+    totals_.safe_values += static_cast<std::uint64_t>(ledger_.safe_values());
   }
 
   void run() {
     for (int steps_in_place = 0; steps_in_place < 1000;) {
+      tell_keeper();
       if (is_paused_ && now_ >= resumes_at_) resume();
       for (Wire* wire : wire_of_) wire->step(is_paused_);
       if (!is_paused_) gateway_->step();
@@ -90,6 +92,13 @@ class Episode {
  private:
   int devices() const { return site_.devices(); }
   const Instrument& instrument(int device) const { return wire_of_[site_.hardware(device).wire]->instrument(device); }
+
+  void tell_keeper() {
+    const auto is_busy = [this](const auto& each) {
+      return !each.second.open.empty() && site_.watchdog().watches(each.second.caller);
+    };
+    if (is_paused_ || is_stopping_ || std::ranges::any_of(clients_, is_busy)) ledger_.keeper().may_be_spared(now_);
+  }
 
   // Returns whether any waits for an answer.
   bool step_clients() {
@@ -155,6 +164,7 @@ class Episode {
   void start_gateway() {
     gateway_ = std::make_unique<Gateway>(wires_, now_);
     gateway_->apply(parsed());
+    ledger_.keeper().configured(now_, true);
     for (int device = 1; device <= devices(); ++device) connect(device);
     for (int n = dice_.between(1, 6); n > 0; --n) connect();
   }
@@ -195,6 +205,7 @@ class Episode {
       for (Asked& asked : client.open) note_configuration(client, asked);
     }
     gateway_->apply(parsed());
+    ledger_.keeper().configured(now_, false);
   }
 
   void pause(Duration time) {
@@ -241,6 +252,7 @@ class Episode {
     client.watches = watches;
     if (watches == 0 && dice_.percent(20)) {
       client.depth = 1;
+      client.caller.is_master = true;
       client.master = std::make_unique<SerialMaster>(now_, dice_);
     } else if (watches == 0) {
       client.caller.may_be_tied = dice_.percent(25);
@@ -330,6 +342,7 @@ class Episode {
 
   // What a request means is settled when the gateway gets it.
   void note_arrival(const Client& client, Asked& asked) {
+    ledger_.keeper().asked(client.caller, now_);
     asked.cells = site_.meaning(client.caller, asked.unit(), asked.range);
     // A master's repeat of a write that nothing came of is a new request.
     if (Ledger::WriteRecord* write = asked.write; write != nullptr && write->frames == write->refusals) {
@@ -392,7 +405,7 @@ class Episode {
       client.again = Asked{asked.adu, asked.range};
     if (client.watches != 0 && !is_exception(answer->pdu)) note_served(client.watches);
     // Or refusals, which take no time, would use up most of the requests.
-    if (is_exception(answer->pdu) && !client.again && dice_.percent(70))
+    if (is_exception(answer->pdu) && !client.again && dice_.percent(85))
       client.next = std::max(client.next, now_ + dice_.up_to(600ms));
     client.open.pop_front();
     if (!client.open.empty()) mark_oldest(client.open.front());

@@ -11,7 +11,8 @@ namespace rtugate::simulation {
 
 struct Totals {
   std::uint64_t requests = 0, values = 0, polled_values = 0, writes = 0, exceptions = 0, abandoned = 0, frames = 0,
-                fooled = 0, fooled_by_copy = 0, episodes = 0, returns = 0, reloads = 0, stops = 0, pauses = 0;
+                fooled = 0, fooled_by_copy = 0, episodes = 0, returns = 0, reloads = 0, stops = 0, pauses = 0,
+                safe_values = 0;
   /// The longest that a device took to give a value once all faults had ended.
   Duration slowest_return{};
   std::uint64_t slowest_return_seed = 0;

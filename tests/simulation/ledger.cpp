@@ -55,7 +55,21 @@ Ledger::WriteRecord& Ledger::add_write(const Caller& caller, int unit, const Wor
   return record;
 }
 
+// The second half of a point follows the first, whatever has happened since.
+Ledger::WriteRecord& Ledger::check_safe_frame(std::size_t wire, int device, const Write& write, Time now) {
+  if (write.values[0] != kSafeValue) {
+    if (!safe_writes_.contains(device)) throw Violation{"half a safe value was sent by itself"};
+    return *safe_writes_.extract(device).mapped();
+  }
+  keeper_.check_safe_value(device, write, now);
+  ++safe_values_;
+  WriteRecord& record = writes_.emplace_back(WriteRecord{.values = write.values});
+  if (write.range.first == 0) record.cells = {{device, Table::holding, 0, wire}, {device, Table::holding, 1, wire}};
+  return *(safe_writes_[device] = &record);
+}
+
 Ledger::WriteRecord& Ledger::check_frame(std::size_t wire, int device, const Write& write, Time now) {
+  if (write.values[0] >= kSafeValue) return check_safe_frame(wire, device, write, now);
   WriteRecord& record = *latest_writes_.at(write.values[0]);
   const bool starts = record.frames++ == 0;
   if (record.is_answered || (starts && record.is_abandoned))

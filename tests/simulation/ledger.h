@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "simulation/site.h"
+#include "simulation/keeper.h"
 
 namespace rtugate::simulation {
 
@@ -16,7 +16,7 @@ struct Violation : std::runtime_error {
 };
 
 /// What truly happened in the devices, against which every answer and every frame that writes is judged. No value is
-/// used twice, unless a client repeats a write.
+/// used twice, unless a client repeats a write or it is a safe value.
 class Ledger {
  public:
   /// One client's write.
@@ -29,6 +29,8 @@ class Ledger {
     std::vector<bool> is_sent;
     /// Its frames, and of those the ones that a device refused.
     int frames = 0, refusals = 0;
+    /// The device and the register that it reached last.
+    std::optional<std::pair<int, int>> latest;
     /// Its first frame must not come later.
     Time start_by = kNever;
     /// Its client has the answer, or is gone.
@@ -40,6 +42,9 @@ class Ledger {
 
   /// `site` is the one in force.
   explicit Ledger(const Site& site) : site_(site) {}
+
+  Keeper& keeper() { return keeper_; }
+  int safe_values() const { return safe_values_; }
 
   std::uint16_t new_value() { return ++last_value_; }
   int last_value() const { return last_value_; }
@@ -66,7 +71,13 @@ class Ledger {
   /// Lets a device's fault begin or end between any two of its frames. Returns whether it has one.
   bool has_fault(int device, const Range& range);
 
+  WriteRecord& check_safe_frame(std::size_t wire, int device, const Write& write, Time now);
+
   const Site& site_;
+  Keeper keeper_{site_};
+  int safe_values_ = 0;
+  /// By device, the latest try of a safe value.
+  std::map<int, WriteRecord*> safe_writes_;
   /// For each device with a fault, how much longer that lasts at least, in reads of its flag.
   std::map<int, int> faults_;
   std::set<std::uint16_t> faulty_values_;

@@ -12,11 +12,12 @@ void print_totals(const Totals& totals) {
   fmt::print(
       "{} requests in {} frames: {} values, {} polled values, {} confirmed writes, {} exceptions, {} abandoned by "
       "their clients.\n"
-      "Episodes: {}, with {} reloads, {} stops and {} pauses. Cut short by damage with a valid checksum: {}; by a "
+      "Episodes: {}, with {} reloads, {} stops, {} pauses and {} safe values. Cut short by damage with a valid "
+      "checksum: {}; by a "
       "repeater that had not shown itself: {}.\n"
       "Longest wait for a device after the faults had ended: {:.1f} s (seed {}), of {} waits.\n",
       totals.requests, totals.frames, totals.values, totals.polled_values, totals.writes, totals.exceptions,
-      totals.abandoned, totals.episodes, totals.reloads, totals.stops, totals.pauses, totals.fooled,
+      totals.abandoned, totals.episodes, totals.reloads, totals.stops, totals.pauses, totals.safe_values, totals.fooled,
       totals.fooled_by_copy, in_seconds(totals.slowest_return), totals.slowest_return_seed, totals.returns);
   for (const auto& [kind, seeds] : totals.violations) {
     Strings first;

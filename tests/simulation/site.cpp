@@ -76,6 +76,7 @@ Site::Site(Dice& dice, bool may_have_two_wires) : max_wait_(dice.one_of({300, 30
   whole_ = entries_;
   if (dice.percent(50)) add_blocks(dice);
   rules_.back().is_high = true;
+  watchdog_ = {dice.between(0, kGroups - 1), dice.percent(25), dice.one_of({100, 100, 400}) * 1ms, dice.percent(30)};
 }
 
 Site::Entry Site::random_entry(Dice& dice, int unit, int device) const {
@@ -96,7 +97,8 @@ void Site::change(Dice& dice, int next_value) {
   // Or most requests would soon lead nowhere.
   if (dice.percent(15)) return complete();
   for (int changes = dice.between(0, 3); changes > 0; --changes) {
-    const int kind = dice.between(0, 11);
+    const int kind = dice.between(-1, 11);
+    if (kind == -1) change_watchdog(dice);
     if (kind == 0) lines_are_swapped_ = !lines_are_swapped_;
     if (kind == 1) dice.any_of(ports_).name += "x";
     if (kind == 2) tied_to_ = dice.between(-1, static_cast<int>(ports_.size()) - 1);
@@ -133,7 +135,36 @@ void Site::change_entries(Dice& dice) {
     entries_.insert(entries_.begin(), random_entry(dice, unit, dice.between(1, devices())));
 }
 
+void Site::change_watchdog(Dice& dice) {
+  watchdog_.is_on = dice.percent(85);
+  watchdog_.name = dice.between(0, 1);
+  watchdog_.writes_to = dice.between(0, devices());
+  watchdog_.address = watchdog_.writes_to != 0 && hardware(watchdog_.writes_to).has_pair && dice.percent(50) ? 0 : 2;
+  watchdog_.cuts_off = dice.percent(50) ? dice.between(1, devices()) : 0;
+}
+
+bool Site::is_cut_off(std::size_t wire, int device) const {
+  return watchdog_.is_on && entry_of(watchdog_.cuts_off) != nullptr && hardware(watchdog_.cuts_off).wire == wire &&
+         (device == 0 || device == watchdog_.cuts_off);
+}
+
+std::string Site::watchdog_yaml() const {
+  if (!watchdog_.is_on) return "";
+  std::string keys = watchdog_.is_for_master ? fmt::format("master: m{}", watchdog_.group)
+                                             : fmt::format("from: 192.0.2.{}/26", 64 * watchdog_.group);
+  if (watchdog_.limits_start) keys += fmt::format(", first_within: {}ms", watchdog_.silent_for / 1ms);
+  if (const Entry* entry = entry_of(watchdog_.writes_to)) {
+    keys += fmt::format(", write: {{unit: {}, {}, value: {}}}", entry->unit,
+                        watchdog_.address == 0 ? "point: set_point" : "address: 2",
+                        watchdog_.address == 0 ? kSafeValue * 0x10001U + 1 : kSafeValue);
+  }
+  if (const Entry* entry = entry_of(watchdog_.cuts_off)) keys += fmt::format(", cut_off: {}", entry->unit);
+  return fmt::format("watchdogs: {{name: w{}, silent_for: {}ms, {}}}\n", watchdog_.name, watchdog_.silent_for / 1ms,
+                     keys);
+}
+
 void Site::complete() {
+  watchdog_.is_on = false;
   entries_ = whole_;
   tied_to_ = -1;
   for (Rule& rule : rules_) rule.kind = Rule::Kind::anything;
@@ -211,9 +242,9 @@ std::string Site::yaml() const {
   }
   const bool is_tied = tied_to_ >= 0 && has_line(static_cast<std::size_t>(tied_to_));
   return fmt::format(
-      "server: {{max_wait: {}ms, listen: [502, {{address: 503{}}}]}}\nlines: [{}]\nclients: [{}]\nmasters: [{}]\n{}",
+      "server: {{max_wait: {}ms, listen: [502, {{address: 503{}}}]}}\nlines: [{}]\nclients: [{}]\nmasters: [{}]\n{}{}",
       max_wait_ / 1ms, is_tied ? ", line: " + ports_[static_cast<std::size_t>(tied_to_)].name : "", joined(lines, ", "),
-      joined(clients, ", "), joined(masters, ", "),
+      joined(clients, ", "), joined(masters, ", "), watchdog_yaml(),
       placed.empty() ? "" : fmt::format("virtual_units: {{unit: {}, blocks: [{}]}}", kVirtual, joined(placed, ", ")));
 }
 

@@ -16,6 +16,9 @@ inline constexpr int kAlias = 200;
 /// the master `mG`.
 inline constexpr int kGroups = 4;
 
+/// Above all that clients write.
+inline constexpr std::uint16_t kSafeValue = 60000;
+
 /// One register of one device, or with device 0 of all on one wire.
 struct Cell {
   int device = 0;
@@ -38,6 +41,7 @@ struct Caller {
   int group = 0;
   /// It uses the second listener, which a reload may tie to a line.
   bool may_be_tied = false;
+  bool is_master = false;
 };
 
 /// A cabinet, whose wires and devices stay, and its configuration, which a reload may change in any way. What a request
@@ -61,17 +65,36 @@ class Site {
     int flag = 0;
   };
 
+  /// It watches one group: its connections, or its master.
+  struct Watchdog {
+    int group = 0;
+    bool is_for_master = false;
+    Duration silent_for{};
+    /// `first_within` is the same time.
+    bool limits_start = false;
+    /// A reload may change the rest. Device 0 is none, and at address 0 the value fills a point of two registers.
+    bool is_on = false;
+    int name = 0, writes_to = 0, address = 0, cuts_off = 0;
+
+    bool watches(const Caller& caller) const { return caller.group == group && caller.is_master == is_for_master; }
+  };
+
   Site(Dice& dice, bool may_have_two_wires);
 
   /// `next_value` is about what clients will write next.
   void change(Dice& dice, int next_value);
-  /// Every device is at the unit of its number again, and everybody may use it.
+  /// Every device is at the unit of its number again, everybody may use it, and there is no watchdog.
   void complete();
   std::string yaml() const;
 
   /// A cell for each address, and for a broadcast that for each line. Empty if the request leads nowhere.
   std::vector<Cell> meaning(const Caller& caller, int unit, const Range& range) const;
   bool allows(const Caller& caller, int unit, const std::vector<Cell>& cells, const Words& values) const;
+
+  bool has_watchdog() const { return watchdog_.is_on; }
+  const Watchdog& watchdog() const { return watchdog_; }
+  /// While the watchdog is tripped. Device 0 is a broadcast.
+  bool is_cut_off(std::size_t wire, int device) const;
 
   const std::vector<Port>& ports() const { return ports_; }
   int devices() const { return static_cast<int>(hardware_.size()); }
@@ -104,6 +127,8 @@ class Site {
   Entry random_entry(Dice& dice, int unit, int device) const;
   void add_blocks(Dice& dice);
   void change_entries(Dice& dice);
+  void change_watchdog(Dice& dice);
+  std::string watchdog_yaml() const;
   bool is_flagged(const Block& block) const;
   const Entry* entry_of(int device) const;
   bool has_line(std::size_t wire) const;
@@ -118,6 +143,7 @@ class Site {
   std::vector<Entry> entries_, whole_;
   std::vector<Block> blocks_;
   std::array<Rule, kGroups> rules_;
+  Watchdog watchdog_;
   bool lines_are_swapped_ = false;
   /// The wire of the second listener, or -1 for all.
   int tied_to_ = -1;

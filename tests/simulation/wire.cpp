@@ -124,6 +124,12 @@ void Wire::send(const Transmission& transmission) {
   ++frames_sent_;
   const auto write = parse_write(request_.request);
   if (write) request_.write = &ledger_.check_frame(index_, target_, *write, now_);
+  // A value of which one register is written is finished, and without a profile any two might be one value.
+  const bool is_second_half = write && target_ != 0 && instrument(target_).device().max_registers == 1 &&
+                              request_.write->latest == std::pair{target_, write->range.first - 1};
+  if (write) request_.write->latest = {target_, write->range.end() - 1};
+  if (!owed_.contains(target_) && !is_second_half)
+    ledger_.keeper().check_cut_off(index_, target_, write && write->values[0] < kSafeValue, now_);
   if (const auto owed = owed_.find(target_); owed != owed_.end() && owed->second.first == request_.write)
     owed_.erase(owed);
   if (target_ == 0 || owed_.contains(target_)) check_point_is_whole();
