@@ -405,7 +405,7 @@ class Episode {
       client.again = Asked{asked.adu, asked.range};
     if (client.watches != 0 && !is_exception(answer->pdu)) note_served(client.watches);
     // Or refusals, which take no time, would use up most of the requests.
-    if (is_exception(answer->pdu) && !client.again && dice_.percent(85))
+    if (is_exception(answer->pdu) && !client.again && dice_.percent(70))
       client.next = std::max(client.next, now_ + dice_.up_to(600ms));
     client.open.pop_front();
     if (!client.open.empty()) mark_oldest(client.open.front());
@@ -479,7 +479,7 @@ class Episode {
   Totals& totals_;
   /// The mean time between two reloads, stops or pauses amid faults; 0 for an episode with none.
   Duration upsets_apart_ = dice_.one_of({0, 1, 3, 10}) * 1s;
-  Site site_{dice_, upsets_apart_ > 0s};
+  Site site_{dice_, upsets_apart_ > 0s, ~seed_};
   Ledger ledger_{site_};
   std::map<std::string, Wire> wires_;
   std::vector<Wire*> wire_of_;

@@ -48,7 +48,8 @@ std::string protocol_keys(Dice& dice, Way way, Site::Hardware& hardware, bool& h
 
 }  // namespace
 
-Site::Site(Dice& dice, bool may_have_two_wires) : max_wait_(dice.one_of({300, 3000, 600'000}) * 1ms) {
+Site::Site(Dice& dice, bool may_have_two_wires, std::uint64_t watchdog_seed)
+    : max_wait_(dice.one_of({300, 3000, 600'000}) * 1ms), watchdog_dice_(watchdog_seed) {
   const int count = dice.between(1, 5);
   std::vector<Way> ways;
   for (int n = may_have_two_wires && count > 1 && dice.percent(50) ? 2 : 1; n > 0; --n) {
@@ -76,7 +77,8 @@ Site::Site(Dice& dice, bool may_have_two_wires) : max_wait_(dice.one_of({300, 30
   whole_ = entries_;
   if (dice.percent(50)) add_blocks(dice);
   rules_.back().is_high = true;
-  watchdog_ = {dice.between(0, kGroups - 1), dice.percent(25), dice.one_of({100, 100, 400}) * 1ms, dice.percent(30)};
+  watchdog_ = {watchdog_dice_.between(0, kGroups - 1), watchdog_dice_.percent(25),
+               watchdog_dice_.one_of({100, 100, 400}) * 1ms, watchdog_dice_.percent(30)};
 }
 
 Site::Entry Site::random_entry(Dice& dice, int unit, int device) const {
@@ -96,9 +98,9 @@ void Site::add_blocks(Dice& dice) {
 void Site::change(Dice& dice, int next_value) {
   // Or most requests would soon lead nowhere.
   if (dice.percent(15)) return complete();
+  if (watchdog_dice_.percent(12)) change_watchdog();
   for (int changes = dice.between(0, 3); changes > 0; --changes) {
-    const int kind = dice.between(-1, 11);
-    if (kind == -1) change_watchdog(dice);
+    const int kind = dice.between(0, 11);
     if (kind == 0) lines_are_swapped_ = !lines_are_swapped_;
     if (kind == 1) dice.any_of(ports_).name += "x";
     if (kind == 2) tied_to_ = dice.between(-1, static_cast<int>(ports_.size()) - 1);
@@ -135,7 +137,8 @@ void Site::change_entries(Dice& dice) {
     entries_.insert(entries_.begin(), random_entry(dice, unit, dice.between(1, devices())));
 }
 
-void Site::change_watchdog(Dice& dice) {
+void Site::change_watchdog() {
+  Dice& dice = watchdog_dice_;
   watchdog_.is_on = dice.percent(85);
   watchdog_.name = dice.between(0, 1);
   watchdog_.writes_to = dice.between(0, devices());

@@ -79,7 +79,7 @@ class Site {
     bool watches(const Caller& caller) const { return caller.group == group && caller.is_master == is_for_master; }
   };
 
-  Site(Dice& dice, bool may_have_two_wires);
+  Site(Dice& dice, bool may_have_two_wires, std::uint64_t watchdog_seed);
 
   /// `next_value` is about what clients will write next.
   void change(Dice& dice, int next_value);
@@ -127,7 +127,7 @@ class Site {
   Entry random_entry(Dice& dice, int unit, int device) const;
   void add_blocks(Dice& dice);
   void change_entries(Dice& dice);
-  void change_watchdog(Dice& dice);
+  void change_watchdog();
   std::string watchdog_yaml() const;
   bool is_flagged(const Block& block) const;
   const Entry* entry_of(int device) const;
@@ -143,6 +143,8 @@ class Site {
   std::vector<Entry> entries_, whole_;
   std::vector<Block> blocks_;
   std::array<Rule, kGroups> rules_;
+  /// Its own, so that a seed gives the same cabinet whatever is drawn for the watchdog.
+  Dice watchdog_dice_;
   Watchdog watchdog_;
   bool lines_are_swapped_ = false;
   /// The wire of the second listener, or -1 for all.
