@@ -6,6 +6,7 @@
 
 #include "drivers/protocols.h"
 #include "profile/reading/common_keys.h"
+#include "profile/reading/own_points.h"
 
 namespace rtugate {
 namespace {
@@ -176,11 +177,13 @@ std::optional<Device> read_device(Section& keys, const DeviceDefaults& defaults,
   if (unit) keys.rename(device.label());
   const TimingKeys timing = read_timing(keys);
   if (!settle_profile(keys, device, library)) {
+    for (const char* key : {"points", "word_order", "numbering"}) keys[key];
     // What is left of it still claims its unit.
     device.profile.reset();
     device.protocol = "modbus-ascii";
     return unit ? std::optional{device} : std::nullopt;
   }
+  device.profile = with_own_points(keys, device.profile);
   settle_timing(device, timing, defaults);
   forbid_idle_keys(keys, device, defaults);
   check_data_bits(keys["format"], device.protocol, device.serial);

@@ -181,10 +181,12 @@ class LimitedDriver : public Driver {
     return std::any_of(points.begin(), points.end(), [](const Point* point) { return point->single_write; });
   }
 
-  int next_count(Table table, int left, int limit, bool for_write) const {
-    const int count = std::min(left, limit);
+  int next_count(const Range& rest, int limit, bool for_write) const {
+    const int count = std::min(rest.count, limit);
     // Where no points say otherwise, values of two registers are taken to start at even offsets.
-    if (!holds_bits(table)) return left > limit && limit > 1 && profile_->points.empty() ? limit / 2 * 2 : count;
+    const bool is_blind =
+        rest.count > limit && limit > 1 && profile_->points_in({rest.table, rest.first, limit + 1}).empty();
+    if (!holds_bits(rest.table)) return is_blind ? limit / 2 * 2 : count;
     // A reply with three bytes of bits has the shape of a request, and then only its address tells it from one.
     return !for_write && count > 16 && count <= 24 && !replies_name_sender() ? 16 : count;
   }
@@ -193,7 +195,7 @@ class LimitedDriver : public Driver {
   std::vector<Range> split(const Range& range, int limit, bool for_write) const {
     std::vector<Range> pieces;
     for (int first = range.first; first < range.end(); first = pieces.back().end()) {
-      int end = first + next_count(range.table, range.end() - first, limit, for_write);
+      int end = first + next_count({range.table, first, range.end() - first}, limit, for_write);
       for (const Point* point : profile_->points_in({range.table, first, end - first})) {
         if (for_write && point->single_write) end = std::min(end, std::max(point->address, first + 1));
         if (point->address > first && point->range().end() > end && end < range.end())

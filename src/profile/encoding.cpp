@@ -76,15 +76,29 @@ const Strings& type_names() {
   return names;
 }
 
+const Strings& word_order_names() {
+  static const Strings names = {"abcd", "cdab", "badc", "dcba", "high-first", "low-first"};
+  return names;
+}
+
+std::optional<PointType> point_type_named(std::string_view name) {
+  const auto found = std::ranges::find(type_names(), name);
+  if (found == type_names().end()) return std::nullopt;
+  return static_cast<PointType>(found - type_names().begin());
+}
+
+std::optional<WordOrder> parse_word_order(std::string_view name) {
+  const auto found = std::ranges::find(word_order_names(), name);
+  if (found == word_order_names().end()) return std::nullopt;
+  return static_cast<WordOrder>((found - word_order_names().begin()) % 4);
+}
+
 bool is_float(PointType type) { return type == PointType::float32 || type == PointType::float64; }
 bool is_bcd(PointType type) { return type == PointType::bcd16 || type == PointType::bcd32; }
 
 std::string to_string(PointType type) { return type_names().at(static_cast<std::size_t>(type)); }
 
-std::string to_string(WordOrder order) {
-  constexpr std::array kNames = {"abcd", "cdab", "badc", "dcba"};
-  return kNames.at(static_cast<std::size_t>(order));
-}
+std::string to_string(WordOrder order) { return word_order_names().at(static_cast<std::size_t>(order)); }
 
 int Encoding::size() const {
   switch (type) {

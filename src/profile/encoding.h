@@ -17,6 +17,10 @@ enum class WordOrder { abcd, cdab, badc, dcba };
 
 /// In the order of the enumeration.
 const Strings& type_names();
+/// Those of the enumeration, and then `high-first` and `low-first`.
+const Strings& word_order_names();
+std::optional<PointType> point_type_named(std::string_view name);
+std::optional<WordOrder> parse_word_order(std::string_view name);
 bool is_float(PointType type);
 bool is_bcd(PointType type);
 std::string to_string(PointType type);

@@ -137,6 +137,17 @@ std::optional<Duration> Value::duration() const {
   return std::nullopt;
 }
 
+std::string Value::fingerprint() const {
+  std::string all;
+  for (std::vector left{node_}; node_ != nullptr && !left.empty();) {
+    const Node& node = *left.back();
+    left.pop_back();
+    all += fmt::format("{} {} {} {}", static_cast<int>(node.kind), node.items.size(), node.text.size(), node.text);
+    for (const Node& item : node.items) left.push_back(&item);
+  }
+  return all;
+}
+
 std::vector<Value> Value::list() const {
   if (node_ == nullptr) return {};
   if (node_->kind == Node::Kind::null) {

@@ -48,6 +48,9 @@ class Value {
   /// A map whose keys are the user's to choose.
   std::vector<Value> entries() const;
 
+  /// The same for values with the same content, wherever they stand.
+  std::string fingerprint() const;
+
   void error(const std::string& message) const { origin_->problems.add({origin_->file, mark_, message}); }
   void warn(const std::string& message) const { origin_->problems.add({origin_->file, mark_, message, true}); }
   /// Reports `"key" is "value"; wanted`.

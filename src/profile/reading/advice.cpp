@@ -139,7 +139,7 @@ void warn_of_register_numbers(const Value& points) {
       if (address <= 30000 || address >= 50000 || address == 40000) continue;
       return key.warn(fmt::format(
           "addresses count from 0. If {} is a register number from a manual, write \"table: {}, address: {}\". "
-          "If the device really has such addresses, add \"numbering: 0\" at the top of the profile",
+          "If the device really has such addresses, add \"numbering: 0\" beside \"points\"",
           address, address < 40000 ? "input" : "holding", address % 10000 - 1));
     }
   }

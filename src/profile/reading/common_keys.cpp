@@ -117,13 +117,16 @@ std::optional<std::pair<Number, Number>> read_ends(const Value& value) {
   return std::nullopt;
 }
 
+std::optional<WordOrder> read_word_order(const Value& value) {
+  const auto order = value.choice(word_order_names());
+  return order ? parse_word_order(word_order_names()[*order]) : std::nullopt;
+}
+
 void read_encoding(Section& section, Encoding& encoding) {
   if (const auto type = section["type"].choice(type_names())) {
     encoding.type = static_cast<PointType>(*type);
   }
-  if (const auto order = section["word_order"].choice({"abcd", "cdab", "badc", "dcba", "high-first", "low-first"})) {
-    encoding.order = static_cast<WordOrder>(*order % 4);
-  }
+  encoding.order = read_word_order(section["word_order"]).value_or(encoding.order);
   const auto scale = section["scale"].number();
   if (scale == 0) section["scale"].reject("it is what one count is worth, and cannot be 0");
   if (scale && *scale != 0) encoding.scale = *scale;

@@ -26,6 +26,7 @@ std::optional<std::pair<Number, Number>> read_ends(const Value& value);
 /// What registers may hold. For BCD and the 64-bit types, hex gives their bits, as manuals do.
 std::optional<Number> read_count(const Value& value, PointType type);
 
+std::optional<WordOrder> read_word_order(const Value& value);
 /// Applies `type`, `word_order`, `scale` and `offset` to `encoding`, where they are given.
 void read_encoding(Section& section, Encoding& encoding);
 

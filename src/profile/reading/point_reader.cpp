@@ -18,6 +18,7 @@ constexpr int kMostSuggestions = 20;
 struct ReadPoint {
   Point point;
   Value where;
+  bool is_new = true;
 };
 
 void read_layout(Section& keys, Point& point) {
@@ -104,9 +105,10 @@ void read_access(Section& keys, Point& point) {
   point.readable = *access != 2;
 }
 
-Point read_point(const Value& entry, Profile& profile, CommandBook* commands, const PointNames& names) {
+Point read_point(const Value& entry, Profile& profile, CommandBook* commands, const PointNames& names,
+                 WordOrder order) {
   Section keys{entry, "this point"};
-  Point point;
+  Point point{.encoding = {.order = order}};
   point.name = read_name(keys.require("name", "\"name: weight\"")).value_or("");
   if (!point.name.empty()) keys.rename("point " + in_quotes(point.name));
   if (point.name.find('.') != std::string::npos) keys["name"].reject("a dot separates device and point; use _");
@@ -193,13 +195,19 @@ void check_overlaps(const std::vector<ReadPoint>& points) {
 
 }  // namespace
 
-void read_points(const Value& value, Profile& profile, CommandBook* commands) {
+void read_points(const Value& value, Profile& profile, CommandBook* commands, WordOrder order) {
   std::vector<ReadPoint> points;
   std::set<std::string> names;
-  const PointNames all_names = names_in(value);
+  PointNames all_names = names_in(value);
+  for (Point& point : std::exchange(profile.points, {})) {
+    names.insert(point.name);
+    all_names.insert(point.name);
+    points.push_back({std::move(point), value, false});
+  }
+  profile.points_by_name.clear();
   for (const Value& entry : value.list()) {
     if (points.size() == kMostPoints) return entry.error("more than 5000 points; split the profile");
-    points.push_back({read_point(entry, profile, commands, all_names), entry});
+    points.push_back({read_point(entry, profile, commands, all_names, order), entry});
     const std::string& name = points.back().point.name;
     if (!name.empty() && !names.insert(name).second)
       entry.error(fmt::format("two points are named {}; rename one", in_quotes(name)));
@@ -212,8 +220,9 @@ void read_points(const Value& value, Profile& profile, CommandBook* commands) {
     profile.points.push_back(read.point);
   }
   int unknown_names = 0;
-  for (const ReadPoint& read : points) check_references(read, profile, unknown_names);
   if (commands != nullptr) check_overlaps(points);
+  std::erase_if(points, [](const ReadPoint& read) { return !read.is_new; });
+  for (const ReadPoint& read : points) check_references(read, profile, unknown_names);
   for (const ReadPoint& read : points) {
     const auto twin = profile.points_by_name.find(read.point.real);
     if (twin != profile.points_by_name.end())
