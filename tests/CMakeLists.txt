@@ -29,7 +29,7 @@ function(add_tests name)
   target_link_libraries(rtugate_tests PRIVATE tests_${name})
 endfunction()
 
-add_tests(frames base modbus profile values)
+add_tests(frames base finding modbus profile values)
 add_tests(program cli daemon)
 # These start no threads.
 if(NOT RTUGATE_SANITIZE STREQUAL thread)

@@ -58,12 +58,21 @@ Exit monitor_command(const std::string& config_path, const WatchOptions& options
 struct AccessOptions {
   /// DEVICE, DEVICE.POINT or UNIT ADDRESS, and then any values.
   std::vector<std::string> words;
-  std::string gateway, line, table;
+  std::string gateway, line, table, type, word_order;
   int count = 1;
   bool json = false;
 };
 Exit read_command(const std::string& config_path, const AccessOptions& options);
 Exit write_command(const std::string& config_path, const AccessOptions& options);
+
+struct FindOptions {
+  int unit = 0;
+  /// The number on the display; empty with `changed`.
+  std::string value;
+  std::string gateway, line, addresses;
+  bool changed = false, json = false;
+};
+Exit find_command(const std::string& config_path, const FindOptions& options);
 
 struct ScanOptions {
   std::string port, gateway, line, addresses;
@@ -71,8 +80,12 @@ struct ScanOptions {
   std::vector<std::string> formats = {"8N1", "8E1", "8O1", "7E1"};
   std::vector<std::string> protocols = {"modbus-rtu", "modbus-ascii", "uni-format", "taie", "shimaden"};
   int timeout_ms = 100;
+  /// The user has given it, so it is waited out for each address.
+  bool has_timeout = false;
   bool json = false;
   PortSetup port_setup;
+
+  bool knows_settings() const { return bauds.size() == 1 && formats.size() == 1 && protocols.size() == 1; }
 };
 Exit scan_command(const std::string& config_path, ScanOptions options);
 

@@ -18,6 +18,7 @@ class CommandLine {
     add_access("read", "Read through the running gateway", false);
     add_access("write", "Write through the running gateway", true);
     add_scan();
+    add_find();
     add_listings();
     add_import();
   }
@@ -110,6 +111,11 @@ class CommandLine {
     command->add_option("--table", access_.table, "ADDRESS counts from 0 in this table")
         ->check(CLI::IsMember({"coil", "discrete", "holding", "input"}));
     if (!is_write) command->add_option("-n,--count", access_.count, "How many")->check(CLI::Range(1, 2000));
+    Strings numbers = type_names();
+    std::erase_if(numbers, [](const std::string& type) { return type == "bit" || type == "string"; });
+    CLI::Option* type = command->add_option("--type", access_.type, "Take the registers as numbers of this type")
+                            ->transform(CLI::IsMember(numbers, CLI::ignore_case));
+    add_word_order(command, access_.word_order)->needs(type);
     add_gateway_options(command, access_.gateway, access_.line, access_.json);
     command->footer(
         "ADDRESS is a number such as 40001 or 30101, or with up to four digits a holding register counted from 0.");
@@ -121,7 +127,9 @@ class CommandLine {
     CLI::Option* port =
         scan->add_option("--port", scan_.port, "Try settings on this free port, and not through the gateway")
             ->type_name("TTY");
-    scan->add_option("--addresses", scan_.addresses, "The default is 1-247, or 0-31 with --port")->type_name("LIST");
+    scan->add_option("--addresses", scan_.addresses,
+                     "The default is 1-247, or 0-31 while --port tries several settings")
+        ->type_name("LIST");
     const auto add_list = [&](const char* name, auto& values, const char* help) {
       return scan->add_option(name, values, help)->delimiter(',')->capture_default_str()->needs(port);
     };
@@ -133,10 +141,28 @@ class CommandLine {
         ->type_name("MILLISECONDS")
         ->capture_default_str()
         ->needs(port)
+        ->each([this](const std::string&) { scan_.has_timeout = true; })
         ->transform(CLI::AsNumberWithUnit(std::map<std::string, int>{{"ms", 1}, {"s", 1000}}).description(""))
         ->check(CLI::Range(1, 60'000).description(""));
     add_gateway_options(scan, scan_.gateway, scan_.line, scan_.json);
     port->excludes("--gateway", "--line");
+  }
+
+  void add_find() {
+    CLI::App* find = with_config(add("find", "Find where a device keeps the number on its display, by reading only",
+                                     [this] { return find_command(config_, find_); }));
+    find->add_option("unit", find_.unit, "The device's unit")->required()->check(CLI::Range(0, 255));
+    CLI::Option* value = find->add_option("value", find_.value, "The number, with all the digits that are shown");
+    find->add_flag("--changed", find_.changed, "In place of a value: read twice, and list what has changed")
+        ->excludes(value);
+    find->add_option("--addresses", find_.addresses, "Try each of these, and not only the likely ones")
+        ->type_name("LIST");
+    add_gateway_options(find, find_.gateway, find_.line, find_.json);
+  }
+
+  static CLI::Option* add_word_order(CLI::App* command, std::string& order) {
+    return command->add_option("--word-order", order, "The default is abcd, high word first")
+        ->transform(CLI::IsMember(word_order_names(), CLI::ignore_case));
   }
 
   static void add_gateway_options(CLI::App* command, std::string& gateway, std::string& line, bool& json) {
@@ -170,8 +196,7 @@ class CommandLine {
     command->add_option("--encoding", import_.encoding, "Of a text file, such as windows-1251")->type_name("NAME");
     command->add_option("--numbering", import_.numbering, "Whether the list starts at 0, 1 or 40001; always needed")
         ->transform(CLI::IsMember({"0", "1", "4xxxx"}, CLI::ignore_case));
-    command->add_option("--word-order", import_.word_order, "The default is abcd, high word first")
-        ->transform(CLI::IsMember({"abcd", "cdab", "badc", "dcba", "high-first", "low-first"}, CLI::ignore_case));
+    add_word_order(command, import_.word_order);
     command->add_option("--table", import_.tables, "For rows that name none; the default for numbers is holding")
         ->check(CLI::IsMember({"coil", "discrete", "holding", "input", "by-access"}))
         ->allow_extra_args(false);
@@ -199,6 +224,7 @@ class CommandLine {
   WatchOptions watch_;
   AccessOptions access_;
   ScanOptions scan_;
+  FindOptions find_;
   ImportOptions import_;
 };
 

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "cli/support/point_reads.h"
 #include "cli/support/register_access.h"
@@ -12,9 +13,42 @@
 namespace rtugate {
 namespace {
 
+Exit print_typed(const Words& words, const Selection& selection, const Encoding& encoding, bool as_json) {
+  const Range& range = selection.range;
+  std::vector<Strings> rows = {{to_string(range.table), "number", "value", "hex"}};
+  Printed values = Printed::array();
+  bool has_all = true;
+  for (Range place{range.table, range.first, encoding.size()}; place.first < range.end(); place.first += place.count) {
+    const Words own = slice(words, range, place);
+    const Number value = decode_number(encoding, own);
+    const bool is_number = std::isfinite(value.value());
+    const std::string text = is_number ? number_text(encoding, value) : "no number";
+    has_all &= is_number;
+    values.push_back(is_number ? Printed::parse(text) : Printed{});
+    Strings digits;
+    for (const std::uint16_t word : own) digits.push_back(fmt::format("{:04X}", word));
+    rows.push_back(
+        {std::to_string(place.first), reference_number(range.table, place.first), text, joined(digits, " ")});
+  }
+  if (as_json) {
+    print_json({{"unit", number(selection.unit)},
+                {"table", to_string(range.table)},
+                {"address", range.first},
+                {"type", to_string(encoding.type)},
+                {"word_order", to_string(encoding.order)},
+                {"values", values}});
+  } else {
+    fmt::print("{}", as_table(rows));
+  }
+  std::fflush(stdout);
+  return has_all ? Exit::success
+                 : report(Exit::failure, "some registers hold no such number; check --type and --word-order");
+}
+
 Exit read_addresses(ModbusClient& client, const Selection& selection, const AccessOptions& options) {
   const auto words = client.read(selection.unit, selection.range);
   if (!words) return report_failure(selection, client, words.error(), false);
+  if (selection.encoding) return print_typed(*words, selection, *selection.encoding, options.json);
   const auto [table, first, count] = selection.range;
   if (options.json) {
     print_json({{"unit", number(selection.unit)}, {"table", to_string(table)}, {"address", first}, {"values", *words}});

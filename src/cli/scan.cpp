@@ -1,35 +1,14 @@
 #include "cli/support/scanning.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
-#include <atomic>
-#include <csignal>
 #include <nlohmann/json.hpp>
-#include <set>
-#include <thread>
 
-#include "cli/support/modbus_client.h"
 #include "cli/support/register_selection.h"
 #include "modbus/scan_greeting.h"
 
 namespace rtugate {
 namespace {
-
-std::atomic<bool> scan_is_cut_short = false;
-
-Result<std::vector<int>> parse_addresses(const std::string& text) {
-  std::set<int> addresses;
-  for (const std::string& part : split(text, ',')) {
-    const Strings ends = split(part, '-');
-    const std::int64_t first = parse_integer(ends.front()).value_or(-1);
-    const std::int64_t last = parse_integer(ends.back()).value_or(-1);
-    if (ends.size() > 2 || first < 0 || last < first || last > UINT8_MAX)
-      return Failure{"--addresses takes numbers and ranges from 0 to 255, as in 1-31,247"};
-    for (auto address = static_cast<int>(first); address <= last; ++address) addresses.insert(address);
-  }
-  return std::vector<int>{addresses.begin(), addresses.end()};
-}
 
 // The gateway refuses what a profile lacks without asking the instrument, which proves nothing. So this picks what
 // the profile has, or without the configuration several likely addresses.
@@ -43,22 +22,6 @@ std::vector<Range> probes_for(Unit unit, const Config* config, const std::string
     }
   }
   return {{Table::holding, 0, 1}};
-}
-
-Result<ModbusClient> connect_for_scan(const Endpoint& gateway, const ScanProgress& progress) {
-  if (auto client = ModbusClient::connect(gateway, kGatewayPatience); !client || client->greet_as_scan()) return client;
-  progress.announce(
-      "this gateway is older or of another make, so units that it holds to be offline may not have been asked");
-  return ModbusClient::connect(gateway, kGatewayPatience);
-}
-
-Result<Words> read_when_free(ModbusClient& client, Unit unit, const Range& range) {
-  constexpr int kTriesWhileBusy = 4;
-  for (int tries = 1;; ++tries) {
-    auto words = client.read(unit, range);
-    if (words || client.exception() != Exception::busy || tries == kTriesWhileBusy || scan_is_cut_short) return words;
-    std::this_thread::sleep_for(200ms);
-  }
 }
 
 struct Presence {
@@ -130,7 +93,7 @@ Exit print_findings(const std::vector<Finding>& findings, const std::string& con
                            {"protocol", found.protocol},
                            {"profile", found.profile}});
   }
-  const nlohmann::ordered_json result{{"complete", !scan_is_cut_short},
+  const nlohmann::ordered_json result{{"complete", !ScanProgress::is_cut_short()},
                                       {"devices", devices},
                                       {"not_tried", not_tried},
                                       {"configuration", configuration}};
@@ -143,8 +106,9 @@ Exit print_findings(const std::vector<Finding>& findings, const std::string& con
     return report(
         Exit::failure,
         "bytes came, but no valid reply; try other settings, or an instrument streams here and needs a stream profile");
-  return report(Exit::failure,
-                "nothing answered; check the power, swap A and B, or widen --addresses, --baud and --timeout");
+  return report(
+      Exit::failure,
+      "nothing answered; check the power, swap A and B, widen --addresses and --baud, or give a long --timeout");
 }
 
 Exit scan_through_gateway(const std::string& config_path, const ScanOptions& options, std::vector<int> units) {
@@ -173,37 +137,10 @@ Exit scan_through_gateway(const std::string& config_path, const ScanOptions& opt
 
 }  // namespace
 
-ScanProgress::ScanProgress(std::size_t steps) : steps_(steps), is_terminal_(::isatty(STDERR_FILENO) != 0) {
-  std::signal(SIGINT, [](int) { scan_is_cut_short = true; });
-}
-
-ScanProgress::~ScanProgress() {
-  if (is_terminal_) std::fputs("\r\x1B[K", stderr);
-}
-
-bool ScanProgress::step(const std::string& doing) {
-  const Time now = Clock::now();
-  if (now - shown_ >= (is_terminal_ ? 100ms : 5s)) {
-    shown_ = done_ == 0 ? kLongAgo : now;
-    const auto seconds = static_cast<int>(in_seconds(now - began_) * static_cast<double>(steps_ - done_) /
-                                          static_cast<double>(std::max<std::size_t>(done_, 1)));
-    const std::string left = done_ == 0 ? "" : fmt::format(", {}:{:02} left", seconds / 60, seconds % 60);
-    fmt::print(stderr, "{}{} of {}{}: {}{}", is_terminal_ ? "\r\x1B[K" : "", done_ + 1, steps_, left, doing,
-               is_terminal_ ? "" : "\n");
-  }
-  ++done_;
-  return !scan_is_cut_short;
-}
-
-void ScanProgress::announce(const std::string& text) const {
-  fmt::print(stderr, "{}{}\n", is_terminal_ ? "\r\x1B[K" : "", text);
-}
-
-bool ScanProgress::is_cut_short() { return scan_is_cut_short; }
-
 Exit scan_command(const std::string& config_path, ScanOptions options) {
-  const std::string usual = options.port.empty() ? "1-247" : "0-31";
-  const auto addresses = parse_addresses(options.addresses.empty() ? usual : options.addresses);
+  std::string usual = options.knows_settings() ? "0-247" : "0-31";
+  if (options.port.empty()) usual = "1-247";
+  const auto addresses = parse_addresses(options.addresses.empty() ? usual : options.addresses, UINT8_MAX);
   if (!addresses) return report(Exit::usage, addresses.error());
   if (options.port.empty()) return scan_through_gateway(config_path, options, *addresses);
   std::vector<CharacterFormat> formats;

@@ -10,6 +10,12 @@ namespace {
 Result<Words> words_for_addresses(const Selection& selection) {
   Words words;
   for (const std::string& word : selection.values) {
+    if (selection.encoding) {
+      const auto typed = words_for_point({.name = "the value", .encoding = *selection.encoding}, word);
+      if (!typed) return typed.failure();
+      words.insert(words.end(), typed->begin(), typed->end());
+      continue;
+    }
     const auto value = word_for_address(selection.range.table, word);
     if (!value) return Failure{value.error()};
     words.push_back(*value);

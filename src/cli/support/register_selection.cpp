@@ -88,6 +88,7 @@ Result<Selection> resolve_selection(const AccessOptions& options, const Config* 
     if (!selection) return selection;
     if (!options.table.empty() || options.count != 1 || !options.line.empty())
       return Failure{"a point has its own line, table and size; leave out --line, --table and --count"};
+    if (!options.type.empty()) return Failure{"a point has its own type; leave out --type and --word-order"};
     selection->values.assign(words.begin() + 1, words.end());
     return selection;
   }
@@ -97,11 +98,22 @@ Result<Selection> resolve_selection(const AccessOptions& options, const Config* 
   auto range = resolve_address(words[1], options.table);
   if (!range) return range.failure();
   range->count = words.size() > 2 ? static_cast<int>(words.size() - 2) : options.count;
-  if (range->count > read_limit(range->table) || range->end() > UINT16_MAX + 1) {
-    return Failure{fmt::format("one request holds at most {} of them, up to address 65535", read_limit(range->table))};
+  std::optional<Encoding> encoding;
+  if (const auto type = point_type_named(options.type)) {
+    if (holds_bits(range->table)) return Failure{"--type is for registers, and that table holds bits"};
+    encoding = {*type, parse_word_order(options.word_order).value_or(WordOrder::abcd)};
   }
-  return Selection{
-      .unit = Unit{low_byte(unit)}, .range = *range, .line = options.line, .values = {words.begin() + 2, words.end()}};
+  const int size = encoding ? encoding->size() : 1;
+  range->count *= size;
+  if (range->count > read_limit(range->table) || range->end() > UINT16_MAX + 1) {
+    return Failure{
+        fmt::format("one request holds at most {} of them, up to address 65535", read_limit(range->table) / size)};
+  }
+  return Selection{.unit = Unit{low_byte(unit)},
+                   .range = *range,
+                   .encoding = encoding,
+                   .line = options.line,
+                   .values = {words.begin() + 2, words.end()}};
 }
 
 Result<Endpoint> gateway_endpoint(const std::string& given, const Config* config, const std::string& line) {

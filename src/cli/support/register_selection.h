@@ -8,6 +8,8 @@ namespace rtugate {
 struct Selection {
   Unit unit{};
   Range range;
+  /// How to take plain addresses; nothing for bare registers.
+  std::optional<Encoding> encoding;
   /// Null for plain addresses and for a whole device. It lives in the configuration.
   const Point* point = nullptr;
   const Profile* profile = nullptr;

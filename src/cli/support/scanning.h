@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "cli/commands.h"
+#include "cli/support/probing.h"
 
 namespace rtugate {
 
@@ -14,25 +15,6 @@ struct Finding {
   /// Nothing for one that was found through a gateway.
   std::optional<SerialSettings> serial;
   std::string protocol, profile;
-};
-
-/// Shows how far a scan has come, on standard error, and notices Ctrl-C.
-class ScanProgress {
- public:
-  explicit ScanProgress(std::size_t steps);
-  ~ScanProgress();
-
-  /// False once the user has had enough.
-  bool step(const std::string& doing);
-  void announce(const std::string& text) const;
-  static bool is_cut_short();
-
- private:
-  std::size_t steps_;
-  std::size_t done_ = 0;
-  bool is_terminal_;
-  Time began_ = Clock::now();
-  Time shown_ = kLongAgo;
 };
 
 struct PortScan {
