@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <condition_variable>
 #include <set>
+#include <thread>
 
 #include "cli/support/scanning.h"
 #include "drivers/protocols.h"
@@ -11,6 +12,10 @@
 
 namespace rtugate {
 namespace {
+
+// Most devices have begun to reply by then.
+constexpr Duration kQuickTimeout = 30ms;
+constexpr std::size_t kMostAddressesAskedSlowly = 32;
 
 struct Dialect {
   const char* name;
@@ -34,6 +39,7 @@ struct Pass {
   const Dialect* dialect = nullptr;
   SerialSettings serial;
   std::vector<int> addresses;
+  Duration timeout{};
 };
 
 std::vector<Pass> passes_for(const ScanOptions& options, const std::vector<CharacterFormat>& formats,
@@ -44,7 +50,7 @@ std::vector<Pass> passes_for(const ScanOptions& options, const std::vector<Chara
       for (const Dialect& dialect : kDialects) {
         if (std::count(options.protocols.begin(), options.protocols.end(), dialect.name) == 0) continue;
         if (format.data_bits == 7 && find_protocol(dialect.protocol)->is_binary) continue;
-        Pass pass{&dialect, {baud, format}, addresses};
+        Pass pass{&dialect, {baud, format}, addresses, options.timeout_ms * 1ms};
         std::erase_if(pass.addresses,
                       [&](int address) { return address < dialect.least_address || address > dialect.most_address; });
         if (!pass.addresses.empty()) passes.push_back(pass);
@@ -97,7 +103,7 @@ Result<LineConfig> line_for(const Pass& pass, const ScanOptions& options) {
   auto config =
       parse_config({"scan", fmt::format("lines: [{{port: /dev/scanned, baud: {}, format: {}, response_timeout: {}ms, "
                                         "byte_timeout: {}, retries: 0, devices: [{}]}}]",
-                                        pass.serial.baud, to_string(pass.serial.format), options.timeout_ms,
+                                        pass.serial.baud, to_string(pass.serial.format), pass.timeout / 1ms,
                                         pass.serial.baud < 4800 ? "20char" : "50ms", joined(devices, ", "))},
                    problems);
   if (!config) return Failure{problems.sorted().front().message};
@@ -113,35 +119,107 @@ Finding finding_for(const Pass& pass, int address, const Pdu& answer) {
   return finding;
 }
 
-// The port's own error if it was lost or refused the settings.
-std::optional<Failure> run_pass(const Pass& pass, const LineConfig& config, PortScan& scan, ScanProgress& progress) {
-  ScanLine line{config};
-  for (std::size_t device = 0; device < pass.addresses.size(); ++device) {
-    const int address = pass.addresses[device];
-    const std::string where = fmt::format("{} {} address {}", to_string(pass.serial), pass.dialect->name, address);
-    if (!progress.step(where)) break;
-    // A device with even parity often understands odd or none as well.
-    const bool is_known = std::any_of(scan.findings.begin(), scan.findings.end(), [&](const Finding& found) {
-      return found.address == address && found.serial->baud == pass.serial.baud &&
-             find_protocol(found.protocol)->family == find_protocol(pass.dialect->protocol)->family;
+/// What a pass has heard beside prompt replies.
+struct Leads {
+  /// Each has sent a valid reply, too late.
+  std::set<int> late;
+  /// Those too, and all that had just been asked when something came that fitted no request.
+  std::set<int> to_ask_again;
+};
+
+class PassRunner {
+ public:
+  PassRunner(const ScanOptions& options, PortScan& scan, ScanProgress& progress)
+      : options_(options), scan_(scan), progress_(progress) {}
+
+  /// The port's own error if it was lost or refused the settings.
+  std::optional<Failure> run(const Pass& pass) {
+    is_quick_ = options_.knows_settings() && !options_.has_timeout && pass.addresses.size() > kMostAddressesAskedSlowly;
+    auto failure = ask_each({pass.dialect, pass.serial, pass.addresses, is_quick_ ? kQuickTimeout : pass.timeout});
+    if (std::exchange(is_quick_, false) && !failure && !leads_.to_ask_again.empty() && !ScanProgress::is_cut_short())
+      failure =
+          ask_each({pass.dialect, pass.serial, {leads_.to_ask_again.begin(), leads_.to_ask_again.end()}, pass.timeout});
+    for (const int address : leads_.late) {
+      if (!is_known(pass, address)) found(pass, address, {}, ", which is slow; give it a long \"response_timeout\"");
+    }
+    return failure;
+  }
+
+ private:
+  static std::string place_of(const Pass& pass, int address) {
+    return fmt::format("{} {} address {}", to_string(pass.serial), pass.dialect->name, address);
+  }
+
+  // A device with even parity often understands odd or none as well.
+  bool is_known(const Pass& pass, int address) const {
+    return std::ranges::any_of(scan_.findings, [&](const Finding& each) {
+      return each.address == address && each.serial->baud == pass.serial.baud &&
+             find_protocol(each.protocol)->family == find_protocol(pass.dialect->protocol)->family;
     });
-    if (is_known) continue;
-    const Pdu answer = line.read(device, pass.dialect->probe);
-    const LineStatus status = line.status();
-    if (!status.port_open) return Failure{status.port_error};
-    if (status.counters.jams > 0)
-      return Failure{"the line never falls silent: an instrument that streams, or another master, is on it"};
-    scan.echoes |= status.unannounced_echo;
-    if (status.devices[device].counters.replies > 0) {
-      scan.findings.push_back(finding_for(pass, address, answer));
-      progress.announce("found " + where);
-    } else if (status.devices[device].counters.garbled > 0) {
-      scan.heard_bytes = true;
-      progress.announce("bytes but no valid reply at " + where);
+  }
+
+  void found(const Pass& pass, int address, const Pdu& answer, const std::string& remark = "") {
+    const auto place = std::ranges::find_if(
+        scan_.findings, [&](const Finding& each) { return options_.knows_settings() && each.address > address; });
+    scan_.findings.insert(place, finding_for(pass, address, answer));
+    progress_.announce("found " + place_of(pass, address) + remark);
+  }
+
+  std::optional<Failure> ask_each(const Pass& pass) {
+    const auto config = line_for(pass, options_);
+    if (!config) return config.failure();
+    ScanLine line{*config};
+    waits_.clear();
+    unexplained_ = 0;
+    for (std::size_t device = 0; device < pass.addresses.size(); ++device) {
+      const int address = pass.addresses[device];
+      if (!progress_.step(place_of(pass, address))) break;
+      if (is_known(pass, address)) continue;
+      const Time began = Clock::now();
+      const Pdu answer = line.read(device, pass.dialect->probe);
+      waits_.emplace_back(address, Clock::now());
+      const LineStatus status = line.status();
+      if (!status.port_open) return Failure{status.port_error};
+      if (status.counters.jams > 0)
+        return Failure{"the line never falls silent: an instrument that streams, or another master, is on it"};
+      scan_.echoes |= status.unannounced_echo;
+      follow_leads(pass, status, began);
+      if (status.devices[device].counters.replies > 0) {
+        found(pass, address, answer);
+      } else if (status.devices[device].counters.garbled > 0 && !is_quick_) {
+        scan_.heard_bytes = true;
+        progress_.announce("bytes but no valid reply at " + place_of(pass, address));
+      }
+    }
+    if (!is_quick_) return std::nullopt;
+    const Time ended = Clock::now();
+    std::this_thread::sleep_for(options_.timeout_ms * 1ms);
+    follow_leads(pass, line.status(), ended);
+    return std::nullopt;
+  }
+
+  // A late reply that meets a request spoils both, so either device may be the one that is there.
+  void follow_leads(const Pass& pass, const LineStatus& status, Time since) {
+    for (const DeviceStatus& each : status.devices) {
+      if (each.counters.late > 0) leads_.late.insert(pass.addresses[each.device]);
+    }
+    leads_.to_ask_again.insert(leads_.late.begin(), leads_.late.end());
+    const std::uint64_t unexplained = status.counters.stray_bytes + status.counters.foreign_frames;
+    if (std::exchange(unexplained_, unexplained) == unexplained) return;
+    for (const auto& [address, ended] : waits_) {
+      if (ended >= since - options_.timeout_ms * 1ms) leads_.to_ask_again.insert(address);
     }
   }
-  return std::nullopt;
-}
+
+  const ScanOptions& options_;
+  PortScan& scan_;
+  ScanProgress& progress_;
+  bool is_quick_ = false;
+  Leads leads_;
+  /// Each address that has been asked, and when the wait for it ended.
+  std::vector<std::pair<int, Time>> waits_;
+  std::uint64_t unexplained_ = 0;
+};
 
 }  // namespace
 
@@ -159,9 +237,8 @@ Result<PortScan> scan_port(const ScanOptions& options, const std::vector<Charact
   std::set<std::string> told;
   for (const Pass& pass : passes) {
     if (ScanProgress::is_cut_short()) break;
-    const auto config = line_for(pass, options);
-    if (!config) return config.failure();
-    const auto failure = run_pass(pass, *config, scan, progress);
+    if (const auto config = line_for(pass, options); !config) return config.failure();
+    const auto failure = PassRunner{options, scan, progress}.run(pass);
     if (failure && told.insert(failure->message).second)
       progress.announce("skipped " + to_string(pass.serial) + ": " + failure->message);
   }
