@@ -33,11 +33,19 @@ void DeviceCounters::record_single_write(ByteView request, bool was_taken, Time 
   single_write_failed = now;
 }
 
-void DeviceCounters::record_answer(const Pdu& answer, bool from_device) {
-  if (!is_exception(answer)) return;
-  const Exception exception = exception_in(answer);
-  if (exception == Exception::no_reply) ++failures;
-  if (exception < Exception::busy || (exception != Exception::no_reply && from_device)) ++exceptions;
+void DeviceCounters::record_answer(const Pdu& answer, bool from_device, Time now) {
+  if (!is_exception(answer)) {
+    failed_in_a_row = 0;
+  } else if (exception_in(answer) == Exception::no_reply) {
+    ++failures;
+    ++failed_in_a_row;
+    last_failure = now;
+  } else if (exception_in(answer) < Exception::busy || from_device) {
+    ++exceptions;
+    ++failed_in_a_row;
+    last_exception = now;
+    exception = exception_in(answer);
+  }
 }
 
 void DeviceCounters::record_departure(const Departure& latest, Time now) {

@@ -37,6 +37,11 @@ struct DeviceCounters {
   Duration repeat_wait{};
   int foreign_address = -1;
   Time last_reply = kLongAgo;
+  /// When `failures` and `exceptions` last rose, and what that exception was.
+  Time last_failure = kLongAgo, last_exception = kLongAgo;
+  Exception exception{};
+  /// Of either kind, since the last request that went well.
+  std::uint64_t failed_in_a_row = 0;
   /// Of the latest text reply that did not fit.
   Departure departure;
   Time departed = kLongAgo;
@@ -51,7 +56,7 @@ struct DeviceCounters {
   /// One bad reply comes as several runs of bytes. The one that fitted furthest explains it best.
   void record_departure(const Departure& latest, Time now);
   /// `from_device` says that a reply has had a part in it.
-  void record_answer(const Pdu& answer, bool from_device);
+  void record_answer(const Pdu& answer, bool from_device, Time now);
   void record(Outcome outcome);
   /// Ignores other requests.
   void record_single_write(ByteView request, bool was_taken, Time now);

@@ -7,11 +7,11 @@
 
 namespace rtugate {
 
-void Line::answer(const Request& request, Pdu pdu) {
+void Line::answer(const Request& request, Pdu pdu, Time now) {
   if (request.device != kBroadcast) {
     DeviceCounters& counters = stations_[stations_.index_of(request.device)].counters;
     ++counters.requests;
-    counters.record_answer(pdu, false);
+    counters.record_answer(pdu, false, now);
   }
   answers_.push_back({request.client, request.ticket, std::move(pdu), !request.gathered.empty()});
 }

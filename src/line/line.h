@@ -34,7 +34,7 @@ class Line : public PortLogic {
   Line(LineSetup setup, TrafficSink sink) : setup_(std::move(setup)), reporter_(setup_, std::move(sink)) {}
 
   /// For a request that is answered from what has been heard.
-  void answer(const Request& request, Pdu pdu);
+  void answer(const Request& request, Pdu pdu, Time now);
 
   const LineSetup setup_;
   Reporter reporter_;

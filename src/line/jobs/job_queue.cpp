@@ -166,7 +166,7 @@ void JobQueue::finish(const JobPtr& job, Answer answer, Time now) {
   for (const Job::Waiter& waiter : job->waiters) {
     std::tie(answer.client, answer.ticket) = std::tie(waiter.client, waiter.ticket);
     answers_.push_back(answer);
-    if (job->device != nullptr) stations_[job->station].counters.record_answer(answer.pdu, job->got_reply);
+    if (job->device != nullptr) stations_[job->station].counters.record_answer(answer.pdu, job->got_reply, now);
   }
   if (job->changes_state && job->is_started()) remember_write(*job, now);
   stations_.release(*job);

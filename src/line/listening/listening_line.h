@@ -14,7 +14,7 @@ class ListeningLine : public Line {
  public:
   ListeningLine(LineSetup setup, TrafficSink sink);
 
-  void submit(Request request, Time now) override { answer(request, answer_to(request, now)); }
+  void submit(Request request, Time now) override { answer(request, answer_to(request, now), now); }
   Recalled recall(std::size_t device, const Lookup& lookup) const override;
   void port_opened(Time now, bool takes_wire_time, Bursts bursts) override;
   void port_closed(Time now) override { conversation_.interrupt(now); }

@@ -7,10 +7,10 @@ StreamLine::StreamLine(LineSetup setup, TrafficSink sink) : Line(std::move(setup
 }
 
 void StreamLine::submit(Request request, Time now) {
-  if (reporter_.is_port_missing()) return answer(request, exception_for(request.pdu, Exception::no_path));
+  if (reporter_.is_port_missing()) return answer(request, exception_for(request.pdu, Exception::no_path), now);
   const auto range = parse_read(request.pdu);
-  if (!range) return answer(request, stations_.driver(0).plan(request.pdu).answer(0));
-  answer(request, stream_.read({*range, now - device_.timing.max_age}, store_).answer(range->table));
+  if (!range) return answer(request, stations_.driver(0).plan(request.pdu).answer(0), now);
+  answer(request, stream_.read({*range, now - device_.timing.max_age}, store_).answer(range->table), now);
 }
 
 Recalled StreamLine::recall(std::size_t /*device*/, const Lookup& lookup) const {
