@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "config/clients_reader.h"
+#include "config/history_reader.h"
 #include "config/lines_reader.h"
 #include "config/masters_reader.h"
 #include "config/polling_reader.h"
@@ -24,6 +25,7 @@ std::optional<Config> parse_config(const Source& source, Problems& problems, std
     Section top{{&*document, {1, 1}, "", origin}, "the configuration"};
     const std::vector<Value> tied = read_server(top, config);
     read_http(top["http"], config);
+    config.history = read_history(top["history"], source.name);
     UnitClaims claims{tied.size() < config.server.listeners.size() || tied.empty() || top["masters"]};
     ProfileLibrary library{origin, protocol_names()};
     read_lines(top.require("lines", "\"lines:\" and under it \"- {port: /dev/ttyUSB0, baud: 9600}\""), library, claims,

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/ip.h"
+#include "history/settings.h"
 #include "routing/routes.h"
 #include "server/settings.h"
 #include "yaml/source.h"
@@ -23,6 +24,7 @@ struct Config {
   std::optional<Endpoint> http;
   /// In lower case.
   std::vector<std::string> http_hosts;
+  std::optional<HistorySettings> history;
   /// Its lines lead to simulated devices.
   bool is_simulated = false;
 

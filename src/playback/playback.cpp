@@ -71,6 +71,8 @@ simulator::Wiring wiring_for(const LineSetup& line, const std::vector<Source>& p
 Playback::Playback(Config config, const std::vector<Source>& profiles, const std::string& folder)
     : config_(std::move(config)) {
   config_.is_simulated = true;
+  // Made-up events must not get into the real file.
+  if (config_.history) config_.history->file = folder + "/history.db";
   for (std::size_t index = 0; index < config_.lines.size(); ++index) {
     LineConfig& line = config_.lines[index];
     LineSetup& setup = line.setup;
