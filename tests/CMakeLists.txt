@@ -30,7 +30,7 @@ function(add_tests name)
 endfunction()
 
 add_tests(frames base finding modbus profile values)
-add_tests(program cli daemon)
+add_tests(program cli daemon history)
 # These start no threads.
 if(NOT RTUGATE_SANITIZE STREQUAL thread)
   add_tests(line drivers line)

@@ -82,6 +82,7 @@ Exit check_command(const std::string& config_path) {
     for (const Listener& listener : config->server.listeners) summary += tls_summary(listener);
     for (const MasterSetup& master : config->server.masters) summary += master_summary(master);
     for (const WatchdogSetup& watchdog : config->routing.watchdogs) summary += watchdog_summary(watchdog);
+    if (config->history) summary += fmt::format("history: {}\n", config->history->file);
     for (const std::string& warning : polling_warnings(config->lines, polls))
       problems.add({config_path, {}, warning, true});
   }

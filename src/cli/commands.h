@@ -55,6 +55,15 @@ struct WatchOptions {
 Exit status_command(const std::string& config_path, const WatchOptions& options);
 Exit monitor_command(const std::string& config_path, const WatchOptions& options);
 
+struct HistoryOptions {
+  /// If empty, the configuration's.
+  std::string file;
+  std::string since, until, kind;
+  int unit = -1;
+  bool frames = false, json = false;
+};
+Exit history_command(const std::string& config_path, const HistoryOptions& options);
+
 struct AccessOptions {
   /// DEVICE, DEVICE.POINT or UNIT ADDRESS, and then any values.
   std::vector<std::string> words;

@@ -27,7 +27,7 @@ void greet(const Endpoint& gateway, const Endpoint& page, const std::string& con
       gateway.port, to_string(gateway.address));
   fmt::print(
       "The status page is at http://{0}/ and says what is wrong with unit 3. Or try:\n\n"
-      "    {1} status --config {2}\n    {1} read scale.value --config {2}\n\n"
+      "    {1} status --config {2}\n    {1} read scale.value --config {2}\n    {1} history --config {2}\n\n"
       "To try a reload, edit that file and run \"kill -HUP {3}\". Ctrl-C ends the demo.\n",
       to_string(page), program_invocation_name, config_path, ::getpid());
   std::fflush(stdout);

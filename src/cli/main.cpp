@@ -15,6 +15,7 @@ class CommandLine {
     with_config(add("run", "Run the gateway in the foreground", [this] { return run_command(config_); }));
     add_trials();
     add_watching();
+    add_history();
     add_access("read", "Read through the running gateway", false);
     add_access("write", "Write through the running gateway", true);
     add_scan();
@@ -98,6 +99,20 @@ class CommandLine {
         ->check(CLI::Range(1, 1'000'000'000).description(""));
     monitor->add_flag("--hex", watch_.hex, "Show the bytes too");
     monitor->add_option("--pcap", watch_.pcap, "Write the Modbus frames to a capture for Wireshark")->type_name("FILE");
+  }
+
+  void add_history() {
+    CLI::App* history =
+        with_config(add("history", "List faults, writes and other events, also while the gateway is down",
+                        [this] { return history_command(config_, history_); }));
+    history->add_option("--since", history_.since, "Such as 12h, 7d, 03:00 or \"2026-01-31 03:00\"")->type_name("TIME");
+    history->add_option("--until", history_.until, "The same for the end")->type_name("TIME");
+    history->add_option("--unit", history_.unit, "Only this unit")->check(CLI::Range(0, 255));
+    history->add_option("--kind", history_.kind, "Only this kind")
+        ->check(CLI::IsMember({"fault", "write", "watchdog", "port", "reload", "start"}));
+    history->add_option("--file", history_.file, "Read this file, and not the configuration's")->type_name("FILE");
+    history->add_flag("--frames", history_.frames, "Show the frames of each fault");
+    history->add_flag("--json", history_.json, "Print JSON");
   }
 
   void add_access(const std::string& name, const std::string& summary, bool is_write) {
@@ -222,6 +237,7 @@ class CommandLine {
   std::string format_ = "table";
   DemoOptions demo_;
   WatchOptions watch_;
+  HistoryOptions history_;
   AccessOptions access_;
   ScanOptions scan_;
   FindOptions find_;

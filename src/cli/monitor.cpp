@@ -2,7 +2,6 @@
 
 #include <atomic>
 #include <csignal>
-#include <ctime>
 #include <thread>
 
 #include "cli/commands.h"
@@ -13,18 +12,6 @@ namespace rtugate {
 namespace {
 
 std::atomic<bool> is_interrupted = false;
-
-std::string frame_text(const Fetched& frame) {
-  const auto microseconds = frame.at("time_us").get<std::int64_t>();
-  const auto seconds = static_cast<std::time_t>(microseconds / 1'000'000);
-  std::tm local{};
-  ::localtime_r(&seconds, &local);
-  return fmt::format("{:02}:{:02}:{:02}.{:06} {:>11}  {:10} {} {:12} {:21} {}", local.tm_hour, local.tm_min,
-                     local.tm_sec, microseconds % 1'000'000,
-                     frame.at("gap_ms").is_null() ? "" : fmt::format("+{:.2f} ms", frame.at("gap_ms").get<double>()),
-                     shown(frame.at("line")), frame.at("direction") == "out" ? ">" : "<", shown(frame.at("kind")),
-                     shown(frame.at("client")), shown(frame.at("meaning")));
-}
 
 class Monitor {
  public:
@@ -42,9 +29,7 @@ class Monitor {
       if (is_done() || (!options_.line.empty() && frame.at("line") != options_.line) ||
           (options_.unit >= 0 && frame.at("unit") != options_.unit))
         continue;
-      fmt::print("{}\n", options_.json ? frame.dump()
-                                       : frame_text(frame) +
-                                             (options_.hex ? "  [" + to_hex(bytes_in(frame.at("bytes"))) + "]" : ""));
+      fmt::print("{}\n", options_.json ? frame.dump() : frame_text(frame, options_.hex));
       ++printed_;
       if (auto failure = capture(frame)) return failure;
     }

@@ -121,6 +121,8 @@ std::string status_text(const Fetched& status) {
   std::string text = fmt::format("rtugate {}, up {:.0f} s, clients: {}\n", shown(status.at("version")),
                                  status.at("uptime_seconds").get<double>(), shown(status.at("client_count")));
   if (status.value("simulated", false)) text += "SIMULATED: every value is made up\n";
+  if (const Fetched history = status.value("history", Fetched{}); !history.is_null() && !history.at("error").is_null())
+    diagnoses += fmt::format("history: cannot write {}: {}\n", shown(history.at("file")), shown(history.at("error")));
   std::vector<Strings> overheard = overheard_table(status.at("lines"));
   std::vector<Strings> watchdogs = watchdogs_table(status);
   std::vector<Strings> certificates = certificates_table(status);

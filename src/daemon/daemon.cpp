@@ -95,7 +95,10 @@ class Daemon {
     if (manager_.holds_sockets()) return config ? start(std::move(*config)) : await_configuration();
     const auto failure = config ? gateway_.apply(std::move(*config)) : Failure{"it has mistakes"};
     if (failure) {
-      log_error("the new configuration is refused, and the old one keeps running: " + failure->message);
+      const std::string refusal =
+          "the new configuration is refused, and the old one keeps running: " + failure->message;
+      log_error(refusal);
+      gateway_.record("reload", refusal);
     } else {
       log_info("reloaded " + config_path_);
     }

@@ -35,6 +35,7 @@ void make_room_for(const Config& config) {
 
 Gateway::Gateway(EventLoop& loop)
     : loop_(loop),
+      recorder_(loop, traffic_, [this] { return lines_snapshot(); }),
       http_(loop, [this](const HttpRequest& request) { return answer_http(request, watched_); }),
       next_poll_(loop, [this] { router_.poll(); }),
       router_(Clock::now, [this](Time time) { next_poll_.set(time); }),
@@ -53,8 +54,12 @@ Gateway::Gateway(EventLoop& loop)
   });
   router_.writes().tell([this](const WriteRecord& record) {
     if (config_->routing.logs_writes) log_info(to_string(record));
+    recorder_.note(record);
   });
-  router_.watchdogs().tell([](const Notice& notice) { log(notice.level, notice.text); });
+  router_.watchdogs().tell([this](const Notice& notice) {
+    log(notice.level, notice.text);
+    record("watchdog", notice.text);
+  });
 }
 
 std::optional<Failure> Gateway::apply(Config config) {
@@ -67,6 +72,7 @@ std::optional<Failure> Gateway::apply(Config config) {
     const auto make = [&](const auto& settings) { return make_runner(settings, news); };
     runners = lines_.runners_for(next->lines, make);
     masters = masters_.runners_for(next->server.masters, make);
+    recorder_.prepare(next->history.has_value());
   } catch (const std::system_error& error) {
     return Failure{fmt::format("cannot start a thread: {}", error.what())};
   }
@@ -77,7 +83,7 @@ std::optional<Failure> Gateway::apply(Config config) {
   if (next->http) wanted.push_back({*next->http});
   if (auto failure = listeners_.change_to(wanted)) return failure;
 
-  config_ = next;
+  const bool is_first = std::exchange(config_, next) == nullptr;
   std::ranges::for_each(news, log_info);
   const Entrances entrances{{next, &next->server}, listeners_.sockets()};
   make_room_for(*next);
@@ -86,6 +92,9 @@ std::optional<Failure> Gateway::apply(Config config) {
   router_.configure(std::move(routes), entrances);
   lines_.change_to(std::move(runners));
   masters_.change_to(std::move(masters));
+  recorder_.configure(next->history);
+  record(is_first ? "start" : "reload",
+         is_first ? "rtugate " RTUGATE_VERSION " has started" : "the configuration was reloaded");
   hand_on_ports();
   ::malloc_trim(0);  // Reading a large configuration takes more memory than running it.
   for (const Bound& socket : entrances.sockets) {
@@ -107,11 +116,11 @@ std::shared_ptr<LineRunner> Gateway::make_runner(const LineConfig& line, Strings
   news.push_back(fmt::format("{}: {} at {}", name, line.port.path, settings_text(line.setup)));
   TrafficSink traffic = traffic_.sink_for(line.setup.name, line.setup.protocol);
   if (line.setup.is_modbus_tcp()) {
-    const auto take = [this](std::vector<Answer> answers) { router_.take(std::move(answers)); };
-    return std::make_shared<LineRunner>(line, take, hooks_for(name), std::move(traffic), make_loop_pacer(loop_));
+    const auto answered = [this](std::vector<Answer> answers) { take(std::move(answers)); };
+    return std::make_shared<LineRunner>(line, answered, hooks_for(name), std::move(traffic), make_loop_pacer(loop_));
   }
   const auto answered = [this](std::vector<Answer> answers) {
-    loop_.post([this, answers = std::move(answers)]() mutable { router_.take(std::move(answers)); });
+    loop_.post([this, answers = std::move(answers)]() mutable { take(std::move(answers)); });
   };
   return std::make_shared<LineRunner>(line, answered, hooks_for(name), std::move(traffic));
 }
@@ -123,25 +132,41 @@ std::shared_ptr<MasterRunner> Gateway::make_runner(const MasterSetup& master, St
                                         traffic_.sink_for(master.name, master.protocol(), true));
 }
 
+void Gateway::take(std::vector<Answer> answers) {
+  if (std::ranges::any_of(answers, [](const Answer& answer) { return answer.was_sent && is_exception(answer.pdu); }))
+    recorder_.look_soon();
+  router_.take(std::move(answers));
+}
+
 void Gateway::watch_or_not() {
-  traffic_.enable(config_->http.has_value());
+  traffic_.enable(config_->http || config_->history);
   if (!config_->http) return;
-  watched_ = {config_->http_hosts, [this] { return snapshot(); }, &traffic_, &router_.writes()};
+  watched_ = {config_->http_hosts,
+              [this] { return snapshot(); },
+              &traffic_,
+              &router_.writes(),
+              config_->history ? config_->history->file : "",
+              [this] { return recorder_.unsaved_minutes(); }};
   std::array<char, 256> name{};
   if (::gethostname(name.data(), name.size() - 1) != 0) return;
   for (const char* suffix : {"", ".local"}) watched_.hosts.push_back(lower_case(name.data()) + suffix);
 }
 
-Snapshot Gateway::snapshot() {
-  Snapshot snapshot{.config = config_,
-                    .links = {lines_.current().begin(), lines_.current().end()},
-                    .watchdogs = router_.watchdogs().status(),
-                    .clients = clients_.status(),
-                    .connections = clients_.counters(),
-                    .started = started_,
-                    .writes = &router_.writes()};
+Snapshot Gateway::lines_snapshot() const {
+  Snapshot snapshot{.config = config_, .links = {lines_.current().begin(), lines_.current().end()}};
   for (const auto& line : lines_.current()) snapshot.lines.push_back(line->status());
   for (const auto& master : masters_.current()) snapshot.masters.push_back(master->status());
+  return snapshot;
+}
+
+Snapshot Gateway::snapshot() {
+  Snapshot snapshot = lines_snapshot();
+  snapshot.watchdogs = router_.watchdogs().status();
+  snapshot.clients = clients_.status();
+  snapshot.connections = clients_.counters();
+  snapshot.writes = &router_.writes();
+  snapshot.history_error = recorder_.error();
+  snapshot.started = started_;
   snapshot.now = Clock::now();
   return snapshot;
 }
@@ -156,6 +181,8 @@ void Gateway::hand_on_ports() {
 void Gateway::stop(std::function<void()> stopped) {
   if (stopped_) return;
   stopped_ = std::move(stopped);
+  record("start", "rtugate is stopping");
+  recorder_.prepare(false);
   listeners_.close();
   masters_.change_to({});
   if (!config_) return hand_on_ports();

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "config/config.h"
+#include "daemon/recorder.h"
 #include "server/listeners.h"
 #include "server/masters/master_runner.h"
 #include "server/tcp/clients.h"
@@ -28,6 +29,9 @@ class Gateway {
   /// `stopped`.
   void stop(std::function<void()> stopped);
 
+  /// Adds an event to the history, if that is on.
+  void record(const char* kind, const std::string& text) { recorder_.note(kind, text); }
+
   /// Null until the first has been applied.
   const std::shared_ptr<const Config>& config() const { return config_; }
   /// Whether every line and master has moved since the last call.
@@ -40,7 +44,9 @@ class Gateway {
   std::shared_ptr<LineRunner> make_runner(const LineConfig& line, Strings& news);
   std::shared_ptr<MasterRunner> make_runner(const MasterSetup& master, Strings& news);
   void watch_or_not();
+  Snapshot lines_snapshot() const;
   Snapshot snapshot();
+  void take(std::vector<Answer> answers);
   void hand_on_ports();
   void finish_stopping();
 
@@ -49,6 +55,7 @@ class Gateway {
   std::shared_ptr<const Config> config_;
   /// Declared before the lines, whose threads write to it until they end.
   TrafficLog traffic_;
+  Recorder recorder_;
   Watched watched_;
   HttpServer http_;
   Alarm next_poll_;

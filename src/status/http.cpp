@@ -9,6 +9,8 @@
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
 #include <boost/beast/http/write.hpp>
+#include <mutex>
+#include <thread>
 
 namespace rtugate {
 
@@ -39,19 +41,11 @@ class HttpServer::Visit : public std::enable_shared_from_this<Visit> {
                      });
   }
 
- private:
-  static constexpr std::uint32_t kLongestHeader = 8192;
-
-  void respond(const boost::system::error_code& error) {
+  void send(HttpAnswer answer) {
     const auto& request = parser_->get();
-    HttpAnswer answer{.status = 400, .body = "only a short request without a body is taken\n"};
-    if (!error || error == http::error::unexpected_body) {
-      answer = server_.answer_({std::string{request.method_string()}, std::string{request.target()},
-                                std::string{request[http::field::host]}});
-    }
     response_ = {};
     response_.result(answer.status);
-    response_.keep_alive(!error && request.keep_alive());
+    response_.keep_alive(is_sound_ && request.keep_alive());
     response_.set(http::field::content_type, answer.type);
     response_.set(http::field::cache_control, "no-store");
     response_.set(http::field::allow, "GET, HEAD");
@@ -66,7 +60,22 @@ class HttpServer::Visit : public std::enable_shared_from_this<Visit> {
                       });
   }
 
+ private:
+  static constexpr std::uint32_t kLongestHeader = 8192;
+
+  void respond(const boost::system::error_code& error) {
+    const auto& request = parser_->get();
+    is_sound_ = !error;
+    HttpAnswer answer{.status = 400, .body = "only a short request without a body is taken\n"};
+    if (!error || error == http::error::unexpected_body) {
+      answer = server_.answer_({std::string{request.method_string()}, std::string{request.target()},
+                                std::string{request[http::field::host]}});
+    }
+    answer.slowly ? server_.answer_slowly(shared_from_this(), std::move(answer.slowly)) : send(std::move(answer));
+  }
+
   HttpServer& server_;
+  bool is_sound_ = false;
   Tcp::socket socket_;
   Alarm limit_;
   Time waiting_since_;
@@ -74,6 +83,45 @@ class HttpServer::Visit : public std::enable_shared_from_this<Visit> {
   std::optional<http::request_parser<http::empty_body>> parser_;
   http::response<http::string_body> response_;
 };
+
+struct HttpServer::WayBack {
+  std::mutex mutex;
+  bool is_open = true;
+};
+
+HttpServer::HttpServer(EventLoop& loop, std::function<HttpAnswer(const HttpRequest&)> answer)
+    : loop_(loop), answer_(std::move(answer)), way_back_(std::make_shared<WayBack>()) {}
+
+HttpServer::~HttpServer() {
+  const std::scoped_lock lock{way_back_->mutex};
+  way_back_->is_open = false;
+}
+
+void HttpServer::answer_slowly(std::shared_ptr<Visit> visit, std::function<HttpAnswer()> work) {
+  if (slow_.size() >= kMostConnections / 2)
+    return visit->send({.status = 503, .body = "the disk is busy; ask again later\n"});
+  slow_.emplace_back(std::move(visit), std::move(work));
+  if (slow_.size() == 1) start_slow_answer();
+}
+
+void HttpServer::start_slow_answer() {
+  const auto deliver = [this](HttpAnswer answer) {
+    loop_.post([this, answer = std::move(answer)]() mutable {
+      slow_.front().first->send(std::move(answer));
+      slow_.pop_front();
+      if (!slow_.empty()) start_slow_answer();
+    });
+  };
+  try {
+    std::thread{[work = slow_.front().second, way_back = way_back_, deliver] {
+      HttpAnswer answer = work();
+      const std::scoped_lock lock{way_back->mutex};
+      if (way_back->is_open) deliver(std::move(answer));
+    }}.detach();
+  } catch (const std::system_error& error) {
+    deliver({.status = 503, .body = fmt::format("cannot start a thread: {}\n", error.what())});
+  }
+}
 
 void HttpServer::admit(Descriptor socket, const Endpoint& peer) {
   visits_.remove_if([](const std::weak_ptr<Visit>& visit) { return visit.expired(); });

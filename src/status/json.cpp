@@ -70,6 +70,7 @@ Json device_json(const Snapshot& snapshot, std::size_t line, const DeviceStatus&
           {"requests", counters.requests},
           {"failures", counters.failures},
           {"exceptions", counters.exceptions},
+          {"failed_in_a_row", counters.failed_in_a_row},
           {"replies", counters.replies},
           {"timeouts", counters.timeouts},
           {"retries", counters.retries},
@@ -186,6 +187,13 @@ Json watchdogs_json(const Snapshot& snapshot) {
   return watchdogs;
 }
 
+Json history_status_json(const Snapshot& snapshot) {
+  if (!snapshot.config->history) return {};
+  return {{"file", snapshot.config->history->file},
+          {"error", snapshot.history_error.empty() ? Json{} : Json(snapshot.history_error)},
+          {"now_ms", std::chrono::system_clock::now().time_since_epoch() / 1ms}};
+}
+
 Json certificates_json(const Snapshot& snapshot) {
   Json certificates = Json::array();
   for (const Listener& listener : snapshot.config->server.listeners) {
@@ -233,15 +241,16 @@ std::string status_json(const Snapshot& snapshot) {
                  {"lines", lines},
                  {"masters", masters_json(snapshot)},
                  {"watchdogs", watchdogs_json(snapshot)},
+                 {"history", history_status_json(snapshot)},
                  {"certificates", certificates_json(snapshot)},
                  {"client_count", snapshot.clients.size()},
                  {"clients", clients}});
 }
 
-std::string traffic_json(const TrafficLog::Page& page) {
+std::string frames_json(const std::vector<LoggedFrame>& logged) {
   const Duration to_wall_clock = std::chrono::system_clock::now().time_since_epoch() - Clock::now().time_since_epoch();
   Json frames = Json::array();
-  for (const LoggedFrame& frame : page.frames) {
+  for (const LoggedFrame& frame : logged) {
     const auto rtu = as_rtu(frame);
     frames.push_back({{"time_us", (frame.at.time_since_epoch() + to_wall_clock) / 1us},
                       {"line", *frame.line},
@@ -254,8 +263,13 @@ std::string traffic_json(const TrafficLog::Page& page) {
                       {"bytes", to_hex(frame.bytes, "")},
                       {"rtu", rtu ? Json(to_hex(*rtu, "")) : Json{}},
                       {"meaning", meaning_of(frame)}});
+    if (frame.is_streamed) frames.back()["streamed"] = true;
   }
-  return dumped({{"next", page.next}, {"lost", page.lost}, {"frames", std::move(frames)}});
+  return dumped(frames);
+}
+
+std::string traffic_json(const TrafficLog::Page& page) {
+  return fmt::format(R"({{"next":{},"lost":{},"frames":{}}})", page.next, page.lost, frames_json(page.frames));
 }
 
 }  // namespace rtugate

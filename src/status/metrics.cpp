@@ -137,6 +137,8 @@ std::string metrics_text(const Snapshot& snapshot) {
   out.tls_expiries("tls_expiry_timestamp_seconds",
                    "When a TLS file runs out, or the first connected client's certificate.");
   out.writes("writes_total", "Requests that change state.");
+  if (snapshot.config->history)
+    out.single("history_up", "0 while the history file cannot be written.", snapshot.history_error.empty() ? 1 : 0);
 
   out.per_line("line_up", "1 while the port is open.", [](const LineStatus& line) { return line.port_open; });
   out.per_line("line_waiting_requests", "Requests in the queue.", [](const LineStatus& line) { return line.waiting; });

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/embedded.h"
+#include "status/history_routes.h"
 
 namespace rtugate {
 namespace {
@@ -53,7 +54,8 @@ HttpAnswer page_file(std::string_view path) {
     return {.type = "text/" + std::string{kind == "js" ? "javascript" : kind} + "; charset=utf-8",
             .body = std::string{file.content}};
   }
-  return {.status = 404, .body = "there are /, /api/status, /api/traffic, /api/writes, /healthz and /metrics\n"};
+  return {.status = 404,
+          .body = "there are /, /api/status, /api/traffic, /api/writes, /api/history, /healthz and /metrics\n"};
 }
 
 }  // namespace
@@ -70,8 +72,10 @@ HttpAnswer answer_http(const HttpRequest& request, const Watched& watched) {
   const std::string_view target = request.target;
   const std::string_view path = target.substr(0, target.find('?'));
   if (path == "/api/status") return {.type = "application/json", .body = status_json(watched.snapshot())};
-  if (path == "/api/traffic" || path == "/api/writes")
-    return log_page(path, target.substr(std::min(path.size() + 1, target.size())), watched);
+  const std::string_view query = target.substr(std::min(path.size() + 1, target.size()));
+  if (path == "/api/traffic" || path == "/api/writes") return log_page(path, query, watched);
+  if (path == "/api/history" || path == "/api/history/frames" || path == "/api/history/minutes")
+    return answer_history(path, query, watched);
   if (path == "/metrics")
     return {.type = "text/plain; version=0.0.4; charset=utf-8", .body = metrics_text(watched.snapshot())};
   if (path == "/healthz") return health(watched.snapshot());

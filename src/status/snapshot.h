@@ -26,11 +26,16 @@ struct Snapshot {
   ClientCounters connections;
   Time started, now;
   const WriteLog* writes = nullptr;
+  /// Why the history cannot be written; empty if it can, or is off.
+  std::string history_error;
   Date date = date_now();
 };
 
 std::string status_json(const Snapshot& snapshot);
+std::string frames_json(const std::vector<LoggedFrame>& logged);
 std::string traffic_json(const TrafficLog::Page& page);
+/// Such as `2026-01-31T03:00:00.000Z`.
+std::string utc_text(std::chrono::system_clock::time_point at);
 /// Those from the number `first` on.
 std::string writes_json(const WriteLog& log, std::uint64_t first);
 /// In Prometheus's text format.

@@ -34,7 +34,8 @@ TrafficSink TrafficLog::sink_for(const std::string& line, const std::string& pro
             device != nullptr ? std::optional{device->unit} : std::nullopt,
             device != nullptr ? device->protocol : protocol,
             is_at_master,
-            std::move(traffic.departure)};
+            std::move(traffic.departure),
+            device != nullptr && device->is_talker() && traffic.heard == Heard::Kind::reply};
     if (is_at_master) slot.unit = unit_addressed_in(slot);
   };
 }
@@ -63,6 +64,27 @@ TrafficLog::Page TrafficLog::page(std::optional<std::uint64_t> first, std::size_
     first = page.next;
     more = page.next < next_ && page.frames.size() < most;
   }
+  return page;
+}
+
+TrafficLog::Page TrafficLog::around(const std::string& line, Unit unit, std::optional<std::uint64_t> first,
+                                    std::size_t most) const {
+  constexpr std::size_t kNearest = 2;
+  constexpr std::uint64_t kSeenAtOnce = 128;
+  std::unique_lock lock{mutex_};
+  Page page{.next = next_};
+  for (std::uint64_t steps = 0; page.frames.size() < most; ++steps) {
+    if (steps % kSeenAtOnce == kSeenAtOnce - 1) {
+      lock.unlock();
+      lock.lock();
+    }
+    const std::uint64_t number = first ? *first + steps : page.next - 1 - steps;
+    if (number >= page.next || number < next_ - ring_.size()) break;
+    const LoggedFrame& frame = ring_[static_cast<std::size_t>(number % kCapacity)];
+    if (*frame.line == line && (page.frames.size() < kNearest || frame.unit.value_or(unit) == unit))
+      page.frames.push_back(frame);
+  }
+  if (!first) std::ranges::reverse(page.frames);
   return page;
 }
 

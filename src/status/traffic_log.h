@@ -21,6 +21,8 @@ struct LoggedFrame {
   /// It is from a serial master's wire, where the gateway is the one that answers.
   bool is_at_master = false;
   std::string departure;
+  /// An instrument has sent it unasked, as it does all the time.
+  bool is_streamed = false;
 
   bool is_modbus_tcp() const { return protocol == "modbus-tcp"; }
 };
@@ -46,6 +48,9 @@ class TrafficLog {
 
   /// With no `first`, the latest `most`.
   Page page(std::optional<std::uint64_t> first, std::size_t most) const;
+  /// Of one line, oldest first: the `most` latest frames, or the first ones from the number `first` on. Beyond the
+  /// nearest few, those of other units than `unit` are left out.
+  Page around(const std::string& line, Unit unit, std::optional<std::uint64_t> first, std::size_t most) const;
 
  private:
   mutable std::mutex mutex_;

@@ -5,7 +5,6 @@
 #include "status/snapshot.h"
 
 namespace rtugate {
-namespace {
 
 std::string utc_text(std::chrono::system_clock::time_point at) {
   const auto day = std::chrono::floor<std::chrono::days>(at);
@@ -15,8 +14,6 @@ std::string utc_text(std::chrono::system_clock::time_point at) {
                      static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()), time.hours().count(),
                      time.minutes().count(), time.seconds().count(), time.subseconds().count());
 }
-
-}  // namespace
 
 std::string writes_json(const WriteLog& log, std::uint64_t first) {
   using nlohmann::ordered_json;

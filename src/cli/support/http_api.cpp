@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <ctime>
+
 #include "profile/number.h"
 #include "status/http.h"
 
@@ -35,6 +37,19 @@ Result<Fetched> fetch(const Endpoint& server, const std::string& target) {
 std::string shown(const Fetched& value) {
   if (value.is_string()) return without_controls(value.get<std::string>());
   return value.is_number() ? Number{value.get<double>()}.text() : "";
+}
+
+std::string frame_text(const Fetched& frame, bool with_bytes) {
+  const auto microseconds = frame.at("time_us").get<std::int64_t>();
+  const auto seconds = static_cast<std::time_t>(microseconds / 1'000'000);
+  std::tm local{};
+  ::localtime_r(&seconds, &local);
+  return fmt::format("{:02}:{:02}:{:02}.{:06} {:>11}  {:10} {} {:12} {:21} {}{}", local.tm_hour, local.tm_min,
+                     local.tm_sec, microseconds % 1'000'000,
+                     frame.at("gap_ms").is_null() ? "" : fmt::format("+{:.2f} ms", frame.at("gap_ms").get<double>()),
+                     shown(frame.at("line")), frame.at("direction") == "out" ? ">" : "<", shown(frame.at("kind")),
+                     shown(frame.at("client")), shown(frame.at("meaning")),
+                     with_bytes ? "  [" + to_hex(from_hex(shown(frame.at("bytes"))).value_or(Bytes{})) + "]" : "");
 }
 
 }  // namespace rtugate

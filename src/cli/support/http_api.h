@@ -15,5 +15,7 @@ std::optional<Endpoint> http_endpoint(const WatchOptions& options, const std::st
 Result<Fetched> fetch(const Endpoint& server, const std::string& target);
 /// A text or a number, fit for a terminal.
 std::string shown(const Fetched& value);
+/// One frame of the traffic, on one line.
+std::string frame_text(const Fetched& frame, bool with_bytes);
 
 }  // namespace rtugate
