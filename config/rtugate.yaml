@@ -11,6 +11,12 @@ server:
 http:
   listen: 127.0.0.1:8502
 
+# Faults, writes and load over time, for the status page and "rtugate history". Without this key nothing is written.
+history:
+  file: /var/lib/rtugate/history.db
+  # keep: 90d
+  # max_size: 64MiB
+
 # With this list, addresses that match no rule are refused. The first match wins. (example)
 # clients:
 #   - {from: 192.0.2.10, priority: high}
@@ -33,6 +39,10 @@ lines:
     #   - {unit: 1, name: meter}
     #   - {unit: 2, address: 1, protocol: modbus-ascii, baud: 1200, format: 7E1}
     #   - {unit: 10, name: scale, address: 5, profile: f331-uni}
+
+# When a client has sent nothing for a while, write safe values and stop talking to some units. (example)
+# watchdogs:
+#   - {name: plc, from: 192.0.2.10, silent_for: 5s, write: [{unit: 1, address: 5, value: 0}], cut_off: [2]}
 
 # Many instruments in one unit, polled in the background and answered from memory. (example)
 # virtual_units:

@@ -56,6 +56,10 @@ virtual_units:
       - {at: 12, unit: 1, table: holding, address: 0, count: 4, poll: 1s, writable: true}
       - {at: 16, unit: 2, table: input, address: 0, poll: 1s}
       - {at: 17, unit: 3, table: input, address: 0, poll: 1s, on_stale: -1}
+watchdogs:
+  - {name: any-client, from: [0.0.0.0/0, "::/0"], silent_for: 15s, write: [{unit: 2, address: 900, value: 0}]}
+history:
+  file: history.db
 )";
 
 constexpr const char* kPlantGuide = R"(unit  name     what it is                 what to read
@@ -70,6 +74,8 @@ constexpr const char* kPlantGuide = R"(unit  name     what it is                
   22  freezer  Conotec in float mode      input 100: the temperature in tenths; holding 2: the set point
  100  plant    all of them, from memory   holding 0-11: two loads, three temperatures and a set point, as float32
  240           the gateway's diagnostics  discrete input N: 1 while unit N is offline
+
+When no client has asked for 15 s, a watchdog writes 0 to holding 900 of the pump.
 )";
 
 }  // namespace
