@@ -70,6 +70,16 @@ class Browser:
             time.sleep(0.05)
         return True
 
+    def click(self, selector: str) -> None:
+        """With the mouse, so it fails for an element that is covered or out of reach."""
+        found = f"document.querySelector({json.dumps(selector)})"
+        assert self.comes_true(f"{found} !== null"), selector
+        self.value(f"{found}.scrollIntoView({{block: 'center'}})")
+        box = self.value(f"{found}.getBoundingClientRect().toJSON()")
+        for kind in ("mousePressed", "mouseReleased"):
+            self.call("Input.dispatchMouseEvent", type=kind, button="left", clickCount=1,
+                      x=box["x"] + box["width"] / 2, y=box["y"] + box["height"] / 2)
+
     def resize(self, width: int, height: int) -> None:
         self.call("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1, mobile=False)
 

@@ -12,7 +12,8 @@ from browser import PATIENCE, Browser
 
 PROGRAM = os.environ["RTUGATE"]
 MARKUP = "<img src=x onerror=alert(1)>"
-FRAMES = "[...document.querySelectorAll('.frame')].map((frame) => frame.textContent)"
+FRAMES = "[...document.querySelectorAll('#frames .frame')].map((frame) => frame.textContent)"
+EVENTS = "document.getElementById('events').innerText"
 
 
 class StatusPage(unittest.TestCase):
@@ -56,6 +57,45 @@ class StatusPage(unittest.TestCase):
                 self.shows(pattern)
         self.assertEqual(self.browser.value("document.querySelectorAll('img').length"), 0)
         self.assertGreater(self.browser.value("document.querySelector('polyline').points.length"), 0)
+        self.shows(r"devices online, 1 failing, 0 offline")
+        self.shows(r"Watchdog any-client\s+(armed|tripped)")
+        self.check_widths_and_sources()
+
+    def test_the_history_has_a_time_line_charts_and_the_frames_of_a_fault(self) -> None:
+        with socket.create_connection(("127.0.0.1", self.modbus_port)) as client:
+            client.sendall(bytes.fromhex("0001 0000 0006 01 06 0007 002A"))
+            self.shows(r"write by 127.0.0.1 to unit 1 on cabinet: holding 7 = 42: done")
+        self.shows(r"late on <img src=x")
+        for width in (360, 1280):
+            self.browser.resize(width, 800)
+            self.browser.click("#time-line rect.fault" if width == 360 else ".event.fault button")
+            self.assertTrue(self.browser.comes_true(f"/@3 read input 0/.test({EVENTS})"))
+            self.assertLessEqual(self.browser.value("document.documentElement.scrollWidth"), width)
+            self.browser.click("button[aria-expanded=true]")
+            self.assertTrue(self.browser.comes_true(f"!/@3 read input 0/.test({EVENTS})"))
+        self.assertTrue(self.browser.comes_true("document.querySelector('#time-line rect.write') !== null"))
+        self.browser.value("kind.value = 'write'; kind.dispatchEvent(new Event('change'))")
+        self.assertTrue(self.browser.comes_true(f"/= 42/.test({EVENTS}) && !/late on/.test({EVENTS})"))
+        # A stop ends the minute that has begun.
+        self.gateway.terminate()
+        self.gateway.wait(PATIENCE)
+        self.browser.call("Page.navigate", url="about:blank")
+        self.start("status page", "run", "--config", str(self.folder / "rtugate.yaml"))
+        self.browser.events.clear()
+        self.browser.call("Page.navigate", url=self.url)
+        self.shows(r"ovens\s+load, up to [1-9]\d*%\s+mean response time, up to [1-9]")
+        self.assertGreater(self.browser.value("document.querySelector('#charts path').getTotalLength()"), 0)
+        self.assertEqual(self.browser.value("document.querySelectorAll('img').length"), 0)
+        self.check_widths_and_sources()
+
+    def test_a_stream_takes_one_row_of_the_traffic_unless_every_frame_is_wanted(self) -> None:
+        streamed = "[...document.querySelectorAll('#frames .reply')].filter((row) => row.children[2].textContent === 'belt')"
+        self.assertTrue(self.browser.comes_true(f"{FRAMES}.length > 50"))
+        self.assertEqual(self.browser.value(f"{streamed}.length"), 1)
+        self.browser.click("#every-frame")
+        self.assertTrue(self.browser.comes_true(f"{streamed}.length > 5"))
+
+    def check_widths_and_sources(self) -> None:
         for width in (360, 1280):
             self.browser.resize(width, 800)
             self.assertLessEqual(self.browser.value("document.documentElement.scrollWidth"), width)

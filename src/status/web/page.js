@@ -1,4 +1,5 @@
-import { byId } from "./dom.js";
+import { byId, get } from "./dom.js";
+import { followHistory } from "./history.js";
 import { showStatus } from "./status.js";
 import { showTraffic } from "./traffic.js";
 import { forgetWrites, nextWrites, showWrites } from "./writes.js";
@@ -8,13 +9,6 @@ const MOST_PAGES_AT_ONCE = 20;
 
 /** @type {number | null} */
 let nextFrame = null;
-
-/** @param {string} path */
-async function get(path) {
-  const response = await fetch(path, { signal: AbortSignal.timeout(5000) });
-  if (!response.ok) throw new Error(`${path}: ${response.status}`);
-  return response.json();
-}
 
 async function fetchTraffic() {
   /** @type {import("./traffic.js").Page[]} */
@@ -33,7 +27,9 @@ async function refresh() {
   let answers = true;
   try {
     if (!document.hidden) {
-      showStatus(await get("api/status"));
+      const status = await get("api/status");
+      showStatus(status);
+      followHistory(status.history);
       await fetchTraffic();
       showWrites(await get(nextWrites()));
     }

@@ -1,11 +1,11 @@
-import { byId, duration, element, morph } from "./dom.js";
+import { byId, duration, element, morph, shape } from "./dom.js";
 
 /**
  * @typedef {{cause: string, text: string} | null} Diagnosis
  * @typedef {{name: string, value: number | string | null, unit: string, age_seconds: number}} Point
  * @typedef {{unit: number, name: string, address: number, protocol: string, profile: string, state: string,
  *   diagnosis: Diagnosis, requests: number, failures: number, exceptions: number, timeouts: number, late: number,
- *   garbled: number, response_ms: number[], points: Point[]}} Device
+ *   garbled: number, failed_in_a_row: number, cut_off: boolean, response_ms: number[], points: Point[]}} Device
  * @typedef {{address: number, unit: number | null, table: string, first: number, count: number,
  *   period_seconds: number | null, age_seconds: number | null}} HeardRange
  * @typedef {{name: string, port: string, settings: string, open: boolean, diagnosis: Diagnosis, load: number,
@@ -17,7 +17,10 @@ import { byId, duration, element, morph } from "./dom.js";
  * @typedef {{name: string, port: string, settings: string, protocol: string, open: boolean, diagnosis: Diagnosis,
  *   warnings: {cause: string, text: string}[], requests: number, answers: number, exceptions: number, dropped: number,
  *   stray_bytes: number}} Master
- * @typedef {{version: string, simulated: boolean, uptime_seconds: number, lines: Line[], masters: Master[], certificates: Certificate[], client_count: number, clients: Client[]}} Status
+ * @typedef {{name: string, client: string, state: string, silent_for_seconds: number, silent_seconds: number | null,
+ *   trips: number, writes: number, writes_pending: number, cut_off: number[]}} Watchdog
+ * @typedef {{version: string, simulated: boolean, uptime_seconds: number, lines: Line[], masters: Master[],
+ *   watchdogs: Watchdog[], certificates: Certificate[], client_count: number, clients: Client[]}} Status
  */
 
 /**
@@ -31,15 +34,20 @@ function row(tag, cells) {
 /** @param {number[]} times */
 function plot(times) {
   if (times.length === 0) return null;
-  const namespace = "http://www.w3.org/2000/svg";
   const slowest = Math.max(...times);
-  const curve = document.createElementNS(namespace, "polyline");
-  curve.setAttribute("points", times.map((time, n) => `${60 - times.length + n},${(19 - (17 * time) / Math.max(slowest, 1)).toFixed(1)}`).join(" "));
-  const drawing = document.createElementNS(namespace, "svg");
-  drawing.setAttribute("viewBox", "0 0 59 20");
-  drawing.setAttribute("preserveAspectRatio", "none");
-  drawing.append(curve);
+  const points = times.map((time, n) => `${60 - times.length + n},${(19 - (17 * time) / Math.max(slowest, 1)).toFixed(1)}`).join(" ");
+  const drawing = shape("svg", { viewBox: "0 0 59 20", preserveAspectRatio: "none" }, shape("polyline", { points }));
   return element("div", "faint", drawing, `response ${times[times.length - 1].toFixed(1)} ms, slowest ${slowest.toFixed(1)} ms`);
+}
+
+/**
+ * A device that replies is online, even if its replies are late or refusals. Its clients see it fail all the same.
+ * @param {Device} device
+ */
+function condition(device) {
+  if (device.cut_off) return "cut off";
+  const fails = device.failed_in_a_row > 0 && device.failed_in_a_row >= Math.min(3, device.requests - 1);
+  return fails && device.state !== "offline" ? "failing" : device.state;
 }
 
 /**
@@ -53,7 +61,7 @@ function deviceView(device, line) {
   const points = device.points.map((point) => row("td", [point.name, point.value === null ? "fault" : `${point.value} ${point.unit}`, `${duration(point.age_seconds)} ago`]));
   const ownDiagnosis = device.diagnosis && device.diagnosis.cause !== line.diagnosis?.cause ? device.diagnosis : null;
   return element("article", "",
-    element("div", "heading", element("h3", "", `Unit ${device.unit} ${device.name}`), element("span", `state last ${device.state}`, device.state)),
+    element("div", "heading", element("h3", "", `Unit ${device.unit} ${device.name}`), element("span", `state last ${condition(device)}`, condition(device))),
     element("p", "faint", `${device.profile || device.protocol} @${device.address} · ${device.requests} requests`),
     errors.length > 0 ? element("p", "faint bad", errors.join(", ")) : null,
     ownDiagnosis && element("p", "diagnosis", ownDiagnosis.text),
@@ -99,6 +107,19 @@ function masterView(master) {
   return view;
 }
 
+/** @param {Watchdog} watchdog */
+function watchdogView(watchdog) {
+  const silence = watchdog.silent_seconds === null ? "never heard" : `last heard ${duration(watchdog.silent_seconds)} ago`;
+  const cutOff = watchdog.cut_off.length > 0 ? `, cuts off unit ${watchdog.cut_off.join(", ")}` : "";
+  const view = element("section", "",
+    element("div", "heading", element("h2", "", `Watchdog ${watchdog.name}`), element("span", `state ${watchdog.state}`, watchdog.state)),
+    element("p", "faint", `${watchdog.client} · ${silence} · trips: ${watchdog.trips}`),
+    element("p", "", `After ${watchdog.silent_for_seconds} s of silence: safe values: ${watchdog.writes}${cutOff}`),
+    watchdog.writes_pending > 0 ? element("p", "diagnosis", `Safe values not confirmed: ${watchdog.writes_pending}`) : null);
+  view.style.flex = "1 1 17.6rem";
+  return view;
+}
+
 /** @param {{expires: string, seconds_left: number}} certificate */
 function expiry({ expires, seconds_left }) {
   return seconds_left < 0 ? `EXPIRED on ${expires}` : `${duration(seconds_left)} left, until ${expires}`;
@@ -130,11 +151,25 @@ function clientsView(status) {
 }
 
 /** @param {Status} status */
+function summaryView(status) {
+  const conditions = status.lines.flatMap((line) => line.devices).map(condition);
+  /** @param {string} wanted */
+  const count = (wanted) => conditions.filter((each) => each === wanted).length;
+  const troubles = Object.entries({
+    failing: count("failing"),
+    offline: count("offline"),
+    "cut off": count("cut off"),
+    "without a port": [...status.lines, ...status.masters].filter((each) => !each.open).length,
+    "watchdog tripped": status.watchdogs.filter((each) => each.state === "tripped").length,
+  }).filter(([name, number]) => number > 0 || name === "offline");
+  return element("p", "", `${status.simulated ? "SIMULATED · " : ""}${count("online")} devices online`,
+    ...troubles.flatMap(([name, number]) => [", ", element("span", number > 0 ? "bad" : "", `${number} ${name}`)]),
+    ` · up ${duration(status.uptime_seconds)} · version ${status.version}`);
+}
+
+/** @param {Status} status */
 export function showStatus(status) {
-  const devices = status.lines.flatMap((line) => line.devices);
-  /** @param {string} state */
-  const count = (state) => devices.filter((device) => device.state === state).length;
-  byId("summary").textContent = `${status.simulated ? "SIMULATED · " : ""}${count("online")} devices online, ${count("offline")} offline · up ${duration(status.uptime_seconds)} · version ${status.version}`;
-  morph(byId("lines"), element("div", "", ...status.lines.map(lineView), ...status.masters.map(masterView)));
+  morph(byId("summary"), summaryView(status));
+  morph(byId("lines"), element("div", "", ...status.lines.map(lineView), ...status.masters.map(masterView), ...status.watchdogs.map(watchdogView)));
   morph(byId("clients"), clientsView(status));
 }

@@ -2,13 +2,14 @@ import { byId, element } from "./dom.js";
 
 /**
  * @typedef {{time_us: number, line: string, direction: string, kind: string, gap_ms: number | null, client: string,
- *   unit: number | null, bytes: string, meaning: string}} Frame
+ *   unit: number | null, bytes: string, meaning: string, streamed?: boolean}} Frame
  * @typedef {{next: number, lost: number, frames: Frame[]}} Page
  */
 
 const KEPT = 2000;
 const SHOWN = 200;
 const filter = /** @type {HTMLInputElement} */ (byId("filter"));
+const everyFrame = /** @type {HTMLInputElement} */ (byId("every-frame"));
 
 /** Oldest first. A number stands for that many lost frames. @type {(Frame | number)[]} */
 let entries = [];
@@ -28,7 +29,7 @@ function matches(frame, words) {
 }
 
 /** @param {Frame | number} entry */
-function entryView(entry) {
+export function entryView(entry) {
   if (typeof entry === "number") return element("div", "lost", `${entry} frames were lost here, because this page did not keep up.`);
   const time = new Date(entry.time_us / 1000);
   const cells = [
@@ -50,10 +51,21 @@ function render() {
   byId("frames").replaceChildren(...shown.slice(-SHOWN).reverse().map(entryView));
 }
 
+/**
+ * A stream would push all else out, so only the latest sound frame of each is kept.
+ * @param {(Frame | number)[]} all
+ */
+function thinned(all) {
+  const streamed = all.filter((entry) => typeof entry !== "number" && entry.streamed);
+  if (streamed.length > 0) byId("streams").hidden = false;
+  const latest = new Set(new Map(streamed.map((frame) => [/** @type {Frame} */ (frame).line, frame])).values());
+  return everyFrame.checked ? all : all.filter((entry) => typeof entry === "number" || !entry.streamed || latest.has(entry));
+}
+
 /** @param {Page[]} pages */
 export function showTraffic(pages) {
   const added = pages.flatMap((page) => (page.lost > 0 ? [page.lost, ...page.frames] : page.frames));
-  entries = [...entries, ...added].slice(-KEPT);
+  entries = thinned([...entries, ...added]).slice(-KEPT);
   if (!frozen && added.length > 0) render();
 }
 
