@@ -38,6 +38,8 @@ bool remove_expired(const Database& database, WallTime now, Duration keep) {
 
 const Database& Archive::open(const std::string& file) {
   if (database_ && file == file_ && !database_->has_moved()) return *database_;
+  // SQLite would not do this for a file that has been moved, which would then lack its latest events.
+  if (database_) database_->run("PRAGMA wal_checkpoint(TRUNCATE)");
   close();
   file_ = file;
   rows_to_go_ = 0;

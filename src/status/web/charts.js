@@ -66,8 +66,8 @@ export function chartsView(minutes, window) {
     return element("article", "", element("h3", "", name),
       curve(points.map((point) => [point.time_ms, point.load]), 1, step, window),
       element("p", "faint", `load, up to ${Math.round(100 * busiest)}%`),
-      curve(points.map((point) => [point.time_ms, point.response_ms]), Math.max(slowest, 1), step, window),
-      element("p", "faint", `mean response time, up to ${slowest.toFixed(1)} ms`));
+      slowest > 0 ? curve(points.map((point) => [point.time_ms, point.response_ms]), slowest, step, window) : null,
+      slowest > 0 ? element("p", "faint", `mean response time, up to ${slowest.toFixed(1)} ms`) : null);
   });
   return element("div", "", charts.length > 0 ? element("div", "devices", ...charts) : element("p", "faint", "The charts get a point at the end of each minute."));
 }

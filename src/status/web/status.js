@@ -110,11 +110,11 @@ function masterView(master) {
 /** @param {Watchdog} watchdog */
 function watchdogView(watchdog) {
   const silence = watchdog.silent_seconds === null ? "never heard" : `last heard ${duration(watchdog.silent_seconds)} ago`;
-  const cutOff = watchdog.cut_off.length > 0 ? `, cuts off unit ${watchdog.cut_off.join(", ")}` : "";
+  const cutOff = watchdog.cut_off.length > 0 ? `, and cuts off unit ${watchdog.cut_off.join(", ")}` : "";
   const view = element("section", "",
     element("div", "heading", element("h2", "", `Watchdog ${watchdog.name}`), element("span", `state ${watchdog.state}`, watchdog.state)),
     element("p", "faint", `${watchdog.client} · ${silence} · trips: ${watchdog.trips}`),
-    element("p", "", `After ${watchdog.silent_for_seconds} s of silence: safe values: ${watchdog.writes}${cutOff}`),
+    element("p", "", `After ${watchdog.silent_for_seconds} s of silence it writes ${watchdog.writes} safe value${watchdog.writes === 1 ? "" : "s"}${cutOff}.`),
     watchdog.writes_pending > 0 ? element("p", "diagnosis", `Safe values not confirmed: ${watchdog.writes_pending}`) : null);
   view.style.flex = "1 1 17.6rem";
   return view;
