@@ -28,6 +28,7 @@ std::vector<Measure> master_measures();
 std::vector<Measure> overhearing_measures();
 std::vector<Measure> tls_measures();
 std::vector<Measure> import_measures();
+std::vector<Measure> history_measures();
 
 /// The share of the wire's limit that ten-register reads reached: their wire time with both silent intervals,
 /// over that plus the median of the extra silence before a request.
