@@ -48,6 +48,10 @@ expect "the root is read-only" fails touch /probe
 expect "it starts at boot, with no adapter" is ActiveState active
 expect "it runs as its own user" test "$(stat -c %U "/proc/$(systemctl show -P MainPID rtugate)")" = rtugate
 expect "errors reach the journal as errors" logged err "does not exist"
+expect "a history that cannot be written is named" logged err "history: cannot write"
+mount -t tmpfs -o "uid=$(id -u rtugate),gid=$(id -g rtugate),mode=700" none /var/lib/rtugate
+systemctl restart rtugate
+expect "on a writable disk, the history has the missing port" sh -c 'rtugate history | grep -q "port .*does not exist"'
 echo "note: $(systemd-analyze security rtugate --no-pager | tail -n 1)"
 
 mount -t tmpfs none /etc/rtugate

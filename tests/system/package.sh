@@ -27,6 +27,8 @@ id -nG rtugate | grep -w dialout | grep -qw gpio
 [ ! -L /etc/systemd/system/sockets.target.wants/rtugate.socket ]
 rtugate check >/dev/null
 [ "$(stat -c '%U:%G %a' /etc/rtugate/tls)" = "root:rtugate 2750" ]
+[ "$(stat -c '%U %a' /var/lib/rtugate)" = "rtugate 700" ]
+rtugate check | grep -x 'history: /var/lib/rtugate/history.db' >/dev/null
 rtugate check --profile /usr/share/rtugate/profiles/dcon.yaml >/dev/null
 dpkg -L rtugate | grep -c 'man[15]/rtugate' | grep -qx 2
 systemd-analyze verify --man=no /lib/systemd/system/rtugate.service /lib/systemd/system/rtugate.socket
@@ -56,5 +58,6 @@ grep -q ttyAMA0 "$config"
 apt-get purge -y -qq rtugate >/dev/null
 [ ! -e /usr/bin/rtugate ]
 [ ! -e /etc/rtugate ]
+[ ! -e /var/lib/rtugate ]
 [ ! -L /etc/systemd/system/multi-user.target.wants/rtugate.service ]
 echo "Install, upgrade and purge work on $(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)."
