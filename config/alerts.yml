@@ -26,6 +26,13 @@ groups:
       - alert: SecondMaster
         expr: increase(rtugate_line_other_master_frames_total[10m]) > 0
         annotations: {summary: "Another master talks on line {{ $labels.line }} of {{ $labels.instance }}"}
+      - alert: WatchdogTripped
+        expr: rtugate_watchdog_tripped == 1
+        annotations: {summary: "The client of watchdog {{ $labels.watchdog }} on {{ $labels.instance }} is silent"}
+      - alert: HistoryNotWritten
+        expr: rtugate_history_up == 0
+        for: 10m
+        annotations: {summary: "{{ $labels.instance }} cannot write its history"}
       - alert: CertificateExpiring
         expr: rtugate_tls_expiry_timestamp_seconds{file!="crl"} - time() < 30 * 86400
         annotations: {summary: "The TLS {{ $labels.file }} of {{ $labels.instance }} has less than 30 days left"}

@@ -8,10 +8,10 @@ _rtugate() {
     [ -z "$command" ] && grep -qxF -- "$word" <<<"$commands" && command=$word
   done
   case "$command $previous" in
-    *\ -c | *\ --config | *\ --profile | *\ --folder | *\ --pcap | *\ --port) return ;; # Falls back to file names.
+    *\ -c | *\ --config | *\ --profile | *\ --folder | *\ --pcap | *\ --file | *\ --port) return ;; # Falls back to file names.
     "import import") return ;;
     "import --numbering") words="0 1 4xxxx" ;;
-    "import --word-order") words="abcd cdab badc dcba" ;;
+    *\ --word-order) words="abcd cdab badc dcba" ;;
     "import --table") words="holding input coil discrete by-access" ;;
     "import --pairs") words="join apart" ;;
     "import --base") words="decimal hex" ;;

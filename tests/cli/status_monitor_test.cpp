@@ -96,7 +96,8 @@ TEST_F(Watching, LookingShowsValuesAndPutsNothingOnTheWire) {
 
 TEST_F(Watching, MetricsAndAlertRulesPassPromtool) {
   plug("a", plain_wiring(115200, {1}));
-  watch(one_line(R"(devices: {unit: 1, name: 'a "b" \c'})"));
+  watch(one_line(R"(devices: {unit: 1, name: 'a "b" \c'})") +
+        "history: {file: h.db}\nwatchdogs: {name: plc, from: 192.0.2.1, silent_for: 1s, cut_off: 1}\n");
   client().ask(1, read);
   write_file(path("metrics"), *get("/metrics"));
   const std::string metrics = read_file(path("metrics"));

@@ -14,7 +14,7 @@ namespace rtugate {
 namespace {
 
 // Most devices have begun to reply by then.
-constexpr Duration kQuickTimeout = 30ms;
+constexpr Duration kQuickTimeout = 25ms;
 constexpr std::size_t kMostAddressesAskedSlowly = 32;
 
 struct Dialect {
