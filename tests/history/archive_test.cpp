@@ -123,6 +123,7 @@ TEST_F(Archives, WhatCannotBeWrittenWaitsInBoundedMemory) {
   HistoryWriter writer{[&](const Notice&) { ++notices; }, 20ms};
   writer.configure(settings);
   std::vector<Event> flood;
+  flood.reserve(3000);
   for (int n = 0; n < 3000; ++n) flood.push_back(event_at(now + n, std::to_string(n) + std::string(1000, ' ')));
   writer.add(flood);
   EXPECT_TRUE(eventually([&] { return writer.error() == "No such file or directory"; }));

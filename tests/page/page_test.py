@@ -89,7 +89,7 @@ class StatusPage(unittest.TestCase):
         self.check_widths_and_sources()
 
     def test_a_stream_takes_one_row_of_the_traffic_unless_every_frame_is_wanted(self) -> None:
-        streamed = "[...document.querySelectorAll('#frames .reply')].filter((row) => row.children[2].textContent === 'belt')"
+        streamed = f"{FRAMES}.filter((frame) => frame.includes('belt← reply'))"
         self.assertTrue(self.browser.comes_true(f"{FRAMES}.length > 50"))
         self.assertEqual(self.browser.value(f"{streamed}.length"), 1)
         self.browser.click("#every-frame")
