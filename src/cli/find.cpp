@@ -38,11 +38,11 @@ Result<Collected> collect(const Endpoint& gateway, Unit unit, const std::vector<
   if (!client) return client.failure();
   // The tables take turns, so that a search that is cut short has the low addresses of both.
   const auto is_behind = [](const Survey& survey) { return survey.next() ? survey.next()->first : INT_MAX; };
-  for (std::size_t done = 0, reads = 0; surveys[0].next() || surveys[1].next(); ++reads) {
+  while (surveys[0].next() || surveys[1].next()) {
     Survey& survey = *std::ranges::min_element(surveys, {}, is_behind);
     const Range range = survey.next().value();
-    if (reads % 16 == 0)
-      done = surveys[0].done() * each / surveys[0].size() + surveys[1].done() * each / surveys[1].size();
+    const std::size_t done =
+        surveys[0].done() * each / surveys[0].size() + surveys[1].done() * each / surveys[1].size();
     if (!progress.reach(done, fmt::format("{}; {} registers so far", to_string(range), all.registers.size()))) break;
     const auto words = read_when_free(*client, unit, range);
     const auto exception = words ? std::nullopt : client->exception();

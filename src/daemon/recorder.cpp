@@ -53,7 +53,9 @@ void Recorder::configure(const std::optional<HistorySettings>& settings) {
 
 void Recorder::note(const char* kind, const std::string& text) {
   if (!is_on_) return;
-  journal_.add(kind, {.kind = kind, .text = text}, Journal::Joins::never, moment_now());
+  // A watchdog's name stands before the colon, and each has its own ration.
+  journal_.add(kind + text.substr(0, text.find(':')), {.kind = kind, .text = text}, Journal::Joins::never,
+               moment_now());
   look_soon();
 }
 

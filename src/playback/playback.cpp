@@ -71,8 +71,6 @@ simulator::Wiring wiring_for(const LineSetup& line, const std::vector<Source>& p
 Playback::Playback(Config config, const std::vector<Source>& profiles, const std::string& folder)
     : config_(std::move(config)) {
   config_.is_simulated = true;
-  // Made-up events must not get into the real file.
-  if (config_.history) config_.history->file = folder + "/history.db";
   for (std::size_t index = 0; index < config_.lines.size(); ++index) {
     LineConfig& line = config_.lines[index];
     LineSetup& setup = line.setup;
@@ -99,6 +97,9 @@ Playback::Playback(Config config, const std::vector<Source>& profiles, const std
   for (const MasterSetup& master : std::exchange(config_.server.masters, {}))
     notes_.push_back(
         fmt::format("master {}: cannot be played, since it needs the real port {}", master.name, master.port.path));
+  if (!config_.history) return;
+  config_.history->file = folder + "/history.db";
+  notes_.push_back("history: made-up events stay out of the real file; list them with --file " + config_.history->file);
 }
 
 }  // namespace rtugate

@@ -68,8 +68,10 @@ Player modbus_player(const std::vector<const Device*>& units) {
     if (unit->profile && !unit->profile->points.empty()) profiles.push_back(unit->profile.get());
   }
   simulator::PduServer server = device_from_points(profiles);
+  const std::string name = profiles.empty() ? "" : profiles.front()->name;
   Player player{.note = profiles.empty() ? "has no points, so each register holds its own address"
-                                         : "from the points of " + profiles.front()->name};
+                        : name.empty()   ? "from its own points"
+                                         : "from the points of " + name};
   if (device.protocol == "modbus-ascii") {
     player.respond = simulator::over_ascii(device.address, std::move(server));
   } else if (device.is_modbus_tcp()) {

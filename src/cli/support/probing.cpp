@@ -8,6 +8,7 @@
 #include <csignal>
 #include <set>
 #include <thread>
+#include <utility>
 
 #include "base/text.h"
 
@@ -31,7 +32,8 @@ bool ScanProgress::reach(std::size_t done, const std::string& doing) {
   done_ = std::min(done, steps_ - 1);
   const Time now = Clock::now();
   if (now - shown_ >= (is_terminal_ ? 100ms : 5s)) {
-    shown_ = done_ == 0 ? kLongAgo : now;
+    // The first line cannot tell the time left, so the second follows at once.
+    shown_ = std::exchange(has_shown_any_, true) ? now : kLongAgo;
     const auto seconds = static_cast<int>(in_seconds(now - began_) * static_cast<double>(steps_ - done_) /
                                           static_cast<double>(std::max<std::size_t>(done_, 1)));
     const std::string left = done_ == 0 ? "" : fmt::format(", {}:{:02} left", seconds / 60, seconds % 60);

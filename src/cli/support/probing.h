@@ -25,6 +25,7 @@ class ScanProgress {
   std::size_t steps_;
   std::size_t done_ = 0;
   bool is_terminal_;
+  bool has_shown_any_ = false;
   Time began_ = Clock::now();
   Time shown_ = kLongAgo;
 };
