@@ -31,6 +31,16 @@ points:
   std::optional<Process> simulation;
 };
 
+TEST_F(Simulating, AWatchdogActsAndTheRealHistoryIsLeftAlone) {
+  simulate(one_line("devices: [{unit: 1, name: m, points: {name: power, address: 5, scale: 0.1}}]") +
+           "history: {file: real.db}\n"
+           "watchdogs: {name: plc, from: 192.0.2.1, silent_for: 1s, first_within: 100ms, write: {point: m.power, "
+           "value: 1.5}}");
+  EXPECT_TRUE(comes_to("m.power", "1.5\n"));
+  EXPECT_THAT(simulation->output(), AllOf(HasSubstr("from its own points"), HasSubstr("--file")));
+  EXPECT_THAT(command({"history"}).errors, HasSubstr("No such file"));
+}
+
 TEST_F(Simulating, EveryKindOfLineIsPlayedAndNoRealOneIsTouched) {
   plug("a", plain_wiring(115200, {1}));
   const simulator::NetworkDevice inverter{[](ByteView) { return Bytes{}; }};
