@@ -222,6 +222,18 @@ TEST_F(WatchedPlant, AReloadKeepsATripAndWritesOnlyWhatIsNew) {
   EXPECT_EQ(other_asks(2, "03 0000 0001"), hex("03 02 2000"));
 }
 
+TEST_F(WatchedPlant, ALineThatAReloadHasReplacedHeedsTheCutOffToo) {
+  timeout = "20ms, min_interval: 700ms";
+  configure(site(watchdog("cut_off: [3]")));
+  ask(1, "03 0000 0001");
+  const Ticket write = send(3, "10 0014 0006 0C 0001 0002 0003 0004 0005 0006", ClientId{2});
+  pass(100ms);
+  timeout = "30ms";
+  configure(site(watchdog("cut_off: [3]")));
+  EXPECT_EQ(answer(write), hex("90 0B"));
+  EXPECT_EQ(written.size(), 2U);
+}
+
 TEST_F(WatchedPlant, AUnitStaysCutOffUntilAllItsWatchdogsHaveTheirClients) {
   configure(site(watchdog("cut_off: [2]") + ", {name: panel, master: plc, silent_for: 1s, cut_off: [22]}"));
   other_asks(1, "03 0000 0001");

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 namespace rtugate {
 namespace {
@@ -35,6 +36,9 @@ void Watchdogs::configure(const std::vector<WatchdogSetup>& setups, Links links,
     if (gone.status.state == WatchdogState::tripped)
       say({Notice::Level::warning, fmt::format("watchdog {}: removed while it was tripped", gone.setup.name)});
   }
+  std::erase_if(running_,
+                [&](const auto& line) { return line.expired() || std::ranges::count(links, line.lock()) > 0; });
+  running_.insert(running_.end(), links.begin(), links.end());
   links_ = std::move(links);
   enforce(now);
 }
@@ -101,9 +105,22 @@ void Watchdogs::enforce(Time now) {
   }
   for (SafeValues::Wanted& each : wanted) each.is_cut_off = is_cut_off(each.device);
   safe_values_.want(std::move(wanted), now);
-  std::vector<std::vector<std::size_t>> by_line(links_.size());
-  for (const DeviceRef& device : cut_off_) by_line[device.line].push_back(device.device);
-  for (std::size_t line = 0; line < links_.size(); ++line) links_[line]->cut_off(by_line[line]);
+  for (const auto& each : running_) {
+    if (const auto line = each.lock()) line->cut_off(cut_off_on(*line));
+  }
+}
+
+std::vector<std::size_t> Watchdogs::cut_off_on(const LineLink& line) const {
+  std::set<std::string> stations;
+  for (const DeviceRef each : cut_off_) {
+    const DeviceLink device = DeviceLink::to(each, links_);
+    if (device.line->port_setup().path == line.port_setup().path) stations.insert(station_key(device.device()));
+  }
+  std::vector<std::size_t> devices;
+  for (std::size_t n = 0; !stations.empty() && n < line.setup().devices.size(); ++n) {
+    if (stations.contains(station_key(line.setup().devices[n]))) devices.push_back(n);
+  }
+  return devices;
 }
 
 bool Watchdogs::is_cut_off(const DeviceLink& device) const {

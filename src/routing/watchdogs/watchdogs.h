@@ -56,11 +56,14 @@ class Watchdogs {
 
   void trip(Dog& dog);
   void enforce(Time now);
+  std::vector<std::size_t> cut_off_on(const LineLink& line) const;
   void say(const Notice& notice) const;
 
   std::function<void(const Notice&)> listener_;
   std::vector<Dog> dogs_;
   Links links_;
+  /// Those, and the ones that a reload has replaced but that may still be finishing a write.
+  std::vector<std::weak_ptr<LineLink>> running_;
   std::vector<DeviceRef> cut_off_;
   SafeValues safe_values_;
   std::uint64_t trips_ = 0;
