@@ -143,7 +143,7 @@ void Site::change_watchdog() {
   watchdog_.name = dice.between(0, 1);
   watchdog_.writes_to = dice.between(0, devices());
   watchdog_.address = watchdog_.writes_to != 0 && hardware(watchdog_.writes_to).has_pair && dice.percent(50) ? 0 : 2;
-  watchdog_.cuts_off = dice.percent(50) ? dice.between(1, devices()) : 0;
+  watchdog_.cuts_off = dice.percent(25) ? dice.between(1, devices()) : 0;
 }
 
 bool Site::is_cut_off(std::size_t wire, int device) const {
