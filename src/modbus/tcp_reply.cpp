@@ -28,6 +28,8 @@ Match match_tcp_reply(ByteView bytes, const Dialect& dialect, ByteView request) 
   if (!size && dialect.strict) size = expected_reply_size(request);
   if (const Length own = reply_length(pdu, request); size && own.kind == Length::Kind::known && own.bytes != *size)
     return {};
+  const bool is_loopback = request[0] == function::diagnostics && request.size() >= 3 && word_at(request, 1) == 0;
+  if (!size && is_loopback && begins_with(pdu, request)) size = request.size();
   if (!size) size = stated_pdu_size(bytes);
   if (!size) return {};
   if (pdu.size() < *size) return {Match::Kind::partial, kTcpHeader + *size};

@@ -56,6 +56,15 @@ TEST_F(TcpHabits, AReplyIsFoundByItsOwnLengthWhateverTheHeaderSays) {
   }
 }
 
+TEST_F(TcpHabits, AMarkersReplyIsFoundWhateverItsHeaderSays) {
+  start("retries: 0, transaction_id: any, response_timeout: 100ms");
+  EXPECT_EQ(line().ask(Unit{1}, "03 0000 0001").answer(), hex("83 0B"));
+  const auto asked = line().ask(Unit{1}, "03 0001 0001");
+  reply("0007 01 08 0000 5247");
+  reply("0006 01 03 02 2222");
+  EXPECT_EQ(asked.answer(), hex("03 02 2222"));
+}
+
 TEST_F(TcpHabits, BytesAfterAReplyAndBetweenRepliesAreStrays) {
   start();
   EXPECT_EQ(answer("10 0001 0001 02 0007", "0007 01 10 0001 0001 00"), hex("10 0001 0001"));
