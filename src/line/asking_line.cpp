@@ -99,6 +99,8 @@ void AskingLine::watch_connection(const Ending& ending, Time now) {
 
 void AskingLine::note_slow_reply(const Ending& ending, Time now) {
   const Job& job = *ending.job;
+  // A marker has no limit, and neither has a command's own request.
+  if (job.request.start_by == kNever) return;
   const Duration max_wait = job.request.start_by - job.submitted;
   if (reporter_.counters().busy_refusals == busy_before_ || ending.response_time < std::max<Duration>(max_wait / 2, 1s))
     return;
