@@ -31,6 +31,7 @@ Survey::Survey(Table table, const std::vector<int>& addresses)
   for (const int address : addresses) is_wanted_[static_cast<std::size_t>(address)] = true;
   for (int address = 0; follows_ && address < kAddresses; ++address)
     is_wanted_[static_cast<std::size_t>(address)] = is_likely(address);
+  size_ = wanted_in(0, kAddresses);
   go_to(0);
 }
 
@@ -44,7 +45,11 @@ std::optional<Range> Survey::next() const {
 void Survey::take(const Words& words, Registers& into) {
   const Range range = answered_.emplace_back(next().value());
   for (int n = 0; n < range.count; ++n) into[{table_, range.first + n}] = words[static_cast<std::size_t>(n)];
-  if (follows_) std::fill_n(is_wanted_.begin() + range.end(), std::min(kWidestHole, kAddresses - range.end()), true);
+  if (follows_) {
+    const int end = std::min(range.end() + kWidestHole, kAddresses);
+    size_ += static_cast<std::size_t>(end - at_) - wanted_in(at_, end);
+    std::fill(is_wanted_.begin() + at_, is_wanted_.begin() + end, true);
+  }
   if (refused_ && range.end() >= refused_->end())
     most_ = std::max(kShortestLimit, std::exchange(refused_, {})->count / 4 * 2);
   count_ = std::min(2 * range.count, most_);
@@ -55,7 +60,7 @@ void Survey::take(const Words& words, Registers& into) {
 void Survey::take(Reply reply) {
   const Range range = next().value();
   if (reply == Reply::no_such_table && answered_.empty()) {
-    at_ = kAddresses;
+    go_to(kAddresses);
   } else if (range.count > 1) {
     if (!refused_ || refused_->first == at_) refused_ = range;
     count_ = std::max(range.count / 4 * 2, range.count > 2 ? 2 : 1);
@@ -69,23 +74,22 @@ void Survey::pass_hole() {
   const bool is_hopeless = answered_.empty() && silences_ >= kSilencesUntilEnd;
   const int beyond = is_hopeless ? kAddresses : std::min((at_ / 100 + 1) * 100, kAddresses);
   const int next = silences_ > 0 && silences_ % kSilencesUntilSkip == 0 ? beyond : at_ + 1;
-  skipped_ += static_cast<std::size_t>(std::count(is_wanted_.begin() + at_ + 1, is_wanted_.begin() + next, true));
+  skipped_ += wanted_in(at_ + 1, next);
   refused_.reset();
   count_ = 2;
   go_to(next);
 }
 
 void Survey::go_to(int address) {
+  done_ += wanted_in(at_, address);
   at_ = static_cast<int>(std::find(is_wanted_.begin() + address, is_wanted_.end(), true) - is_wanted_.begin());
   if (at_ == address) return;
   refused_.reset();
   count_ = 2;
 }
 
-std::size_t Survey::done() const {
-  return static_cast<std::size_t>(std::count(is_wanted_.begin(), is_wanted_.begin() + at_, true));
+std::size_t Survey::wanted_in(int first, int end) const {
+  return static_cast<std::size_t>(std::count(is_wanted_.begin() + first, is_wanted_.begin() + end, true));
 }
-
-std::size_t Survey::size() const { return static_cast<std::size_t>(std::ranges::count(is_wanted_, true)); }
 
 }  // namespace rtugate

@@ -28,8 +28,8 @@ class Survey {
   void take(Reply reply);
 
   /// The addresses that it has left behind, and all that it has.
-  std::size_t done() const;
-  std::size_t size() const;
+  std::size_t done() const { return done_; }
+  std::size_t size() const { return size_; }
   /// Those that it left out, because the device was silent near them.
   std::size_t skipped() const { return skipped_; }
   /// The reads that gave values.
@@ -38,6 +38,7 @@ class Survey {
  private:
   void pass_hole();
   void go_to(int address);
+  std::size_t wanted_in(int first, int end) const;
 
   Table table_;
   bool follows_;
@@ -48,7 +49,7 @@ class Survey {
   /// The last read of several registers that was refused, until a hole explains that.
   std::optional<Range> refused_;
   int silences_ = 0;
-  std::size_t skipped_ = 0;
+  std::size_t done_ = 0, size_ = 0, skipped_ = 0;
   std::vector<Range> answered_;
 };
 
