@@ -1,6 +1,7 @@
 #pragma once
 
 #include "line/line.h"
+#include "line/receiver.h"
 
 namespace rtugate {
 
