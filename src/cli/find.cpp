@@ -157,9 +157,7 @@ Exit find_command(const std::string& config_path, const FindOptions& options) {
   const auto endpoint = gateway_endpoint(options.gateway, config ? &*config : nullptr, options.line);
   if (!endpoint) return report(Exit::usage, endpoint.error());
   const Unit unit{low_byte(options.unit)};
-  if (config && !is_on_line(*config, unit, options.line))
-    return report(Exit::usage, fmt::format("unit {} is not on line {}; \"rtugate map\" shows where it is", options.unit,
-                                           options.line));
+  if (config && !is_on_line(*config, unit, options.line)) return report_wrong_line(unit, options.line);
   const auto collected = collect(*endpoint, unit, *addresses);
   if (!collected) return report(Exit::failure, collected.error());
   return shown ? report_locations(locate(*shown, collected->registers), options)

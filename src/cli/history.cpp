@@ -42,7 +42,7 @@ void print_event(const Event& event, bool with_frames) {
   const std::tm local = local_time(event.began);
   std::strftime(time.data(), time.size(), "%F %T", &local);
   const std::string extent = extent_of(event);
-  const bool is_spell = event.kind == "fault" || event.kind == "port";
+  const bool is_spell = event.is_spell();
   const std::string head =
       is_spell ? fmt::format("{} on {}, {}{}", event.cause, event.line, extent, extent.empty() ? "" : "; ") : "";
   fmt::print("{}  {}\n", time.data(),

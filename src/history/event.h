@@ -40,6 +40,9 @@ struct Event {
   bool is_over = true;
   /// As JSON. Empty if it has none, or they were not asked for.
   std::string frames;
+
+  /// It is a time of trouble, and its count is of requests that failed.
+  bool is_spell() const { return kind == "fault" || kind == "port"; }
 };
 
 /// One line in one minute.

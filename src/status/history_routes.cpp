@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "history/queries.h"
+#include "status/json_text.h"
 
 namespace rtugate {
 namespace {
@@ -13,10 +14,6 @@ using HistoryJson = nlohmann::ordered_json;
 
 constexpr std::int64_t kEventsInAPage = 300;
 constexpr std::int64_t kPointsInAChart = 240;
-
-std::string history_text(const HistoryJson& json) {
-  return json.dump(-1, ' ', false, HistoryJson::error_handler_t::replace);
-}
 
 // The file may hold anything.
 HistoryJson frames_in(const std::string& stored) {
@@ -72,7 +69,7 @@ Result<std::string> events_page(const std::string& file, const HistoryQuery& que
 Result<std::string> frames_page(const std::string& file, std::int64_t event) {
   const auto frames = read_frames(file, event);
   if (!frames) return frames.failure();
-  return history_text({{"frames", frames_in(*frames)}});
+  return json_text({{"frames", frames_in(*frames)}});
 }
 
 Result<std::string> minutes_page(const std::string& file, const HistoryQuery& query,
@@ -89,7 +86,7 @@ Result<std::string> minutes_page(const std::string& file, const HistoryQuery& qu
                                    static_cast<double>(sums.load) / 1000 / static_cast<double>(sums.minutes),
                                    sums.replies > 0 ? fmt::format("{:.3f}", response) : "null"));
     }
-    lines.push_back(fmt::format(R"({{"name":{},"points":[{}]}})", history_text(line), joined(points, ",")));
+    lines.push_back(fmt::format(R"({{"name":{},"points":[{}]}})", json_text(line), joined(points, ",")));
   }
   return fmt::format(R"({{"step_seconds":{},"lines":[{}]}})", 60 * step, joined(lines, ","));
 }
@@ -115,7 +112,7 @@ HttpAnswer answer_history(std::string_view path, std::string_view query, const W
 }
 
 std::string extent_of(const Event& event) {
-  const bool is_spell = event.kind == "fault" || event.kind == "port";
+  const bool is_spell = event.is_spell();
   Strings parts;
   if (is_spell && event.count > 0)
     parts.push_back(fmt::format("{} request{} failed", event.count, event.count == 1 ? "" : "s"));
@@ -143,7 +140,7 @@ std::string event_json(const Event& event, bool with_frames) {
                {"is_over", event.is_over},
                {"extent", extent_of(event)}});
   if (with_frames && event.kind == "fault") json["frames"] = frames_in(event.frames);
-  return history_text(json);
+  return json_text(json);
 }
 
 }  // namespace rtugate

@@ -4,9 +4,11 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "history/event.h"
 #include "line/diagnosis.h"
 #include "server/tls/certificate.h"
 #include "status/advice.h"
+#include "status/json_text.h"
 #include "status/meaning.h"
 #include "status/number_json.h"
 #include "status/point_values.h"
@@ -19,7 +21,6 @@ using Json = nlohmann::ordered_json;
 
 double rounded(double value) { return std::round(value * 1000) / 1000; }
 Json seconds_since(Time then, Time now) { return then == kLongAgo ? Json{} : Json(rounded(in_seconds(now - then))); }
-std::string dumped(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 Json diagnosis_json(const Diagnosis& found) {
   return found.cause.empty() ? Json{} : Json{{"cause", found.cause}, {"text", found.text}};
 }
@@ -191,7 +192,7 @@ Json history_status_json(const Snapshot& snapshot) {
   if (!snapshot.config->history) return {};
   return {{"file", snapshot.config->history->file},
           {"error", snapshot.history_error.empty() ? Json{} : Json(snapshot.history_error)},
-          {"now_ms", std::chrono::system_clock::now().time_since_epoch() / 1ms}};
+          {"now_ms", wall_time_now()}};
 }
 
 Json certificates_json(const Snapshot& snapshot) {
@@ -235,16 +236,16 @@ std::string status_json(const Snapshot& snapshot) {
                        {"connected_seconds", seconds_since(client.connected, snapshot.now)},
                        {"idle_seconds", seconds_since(client.last_active, snapshot.now)}});
   }
-  return dumped({{"version", RTUGATE_VERSION},
-                 {"simulated", snapshot.config->is_simulated},
-                 {"uptime_seconds", seconds_since(snapshot.started, snapshot.now)},
-                 {"lines", lines},
-                 {"masters", masters_json(snapshot)},
-                 {"watchdogs", watchdogs_json(snapshot)},
-                 {"history", history_status_json(snapshot)},
-                 {"certificates", certificates_json(snapshot)},
-                 {"client_count", snapshot.clients.size()},
-                 {"clients", clients}});
+  return json_text({{"version", RTUGATE_VERSION},
+                    {"simulated", snapshot.config->is_simulated},
+                    {"uptime_seconds", seconds_since(snapshot.started, snapshot.now)},
+                    {"lines", lines},
+                    {"masters", masters_json(snapshot)},
+                    {"watchdogs", watchdogs_json(snapshot)},
+                    {"history", history_status_json(snapshot)},
+                    {"certificates", certificates_json(snapshot)},
+                    {"client_count", snapshot.clients.size()},
+                    {"clients", clients}});
 }
 
 std::string frames_json(const std::vector<LoggedFrame>& logged) {
@@ -265,7 +266,7 @@ std::string frames_json(const std::vector<LoggedFrame>& logged) {
                       {"meaning", meaning_of(frame)}});
     if (frame.is_streamed) frames.back()["streamed"] = true;
   }
-  return dumped(frames);
+  return json_text(frames);
 }
 
 std::string traffic_json(const TrafficLog::Page& page) {

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "status/json_text.h"
 #include "status/snapshot.h"
 
 namespace rtugate {
@@ -35,7 +36,7 @@ std::string writes_json(const WriteLog& log, std::uint64_t first) {
         {"request", to_hex(record.request, "")},
         {"outcome", kWriteOutcomes.at(static_cast<std::size_t>(record.outcome))},
         {"exception", record.exception ? ordered_json(low_byte(*record.exception)) : ordered_json{}}};
-    writes.push_back(write.dump(-1, ' ', false, ordered_json::error_handler_t::replace));
+    writes.push_back(json_text(write));
   }
   return fmt::format(R"({{"next":{},"writes":[{}]}})", log.total(), joined(writes, ","));
 }

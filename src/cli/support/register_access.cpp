@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "status/json_text.h"
+
 namespace rtugate {
 
-void print_json(const Printed& json) {
-  fmt::print("{}\n", json.dump(-1, ' ', false, Printed::error_handler_t::replace));
-}
+void print_json(const Printed& json) { fmt::print("{}\n", json_text(json)); }
 
 Exit report_failure(const Selection& selection, const ModbusClient& client, const std::string& error, bool was_write) {
   std::string hint;
@@ -26,6 +26,11 @@ Exit report_failure(const Selection& selection, const ModbusClient& client, cons
   return report(Exit::failure, fmt::format("unit {}: {}{}", number(selection.unit), error, hint));
 }
 
+Exit report_wrong_line(Unit unit, const std::string& line) {
+  return report(Exit::usage,
+                fmt::format("unit {} is not on line {}; \"rtugate map\" shows where it is", number(unit), line));
+}
+
 Exit with_gateway(const std::string& config_path, const AccessOptions& options,
                   const std::function<std::string(const Selection&)>& misuse_of,
                   const std::function<Exit(ModbusClient&, const Selection&, const AccessOptions&)>& access) {
@@ -39,10 +44,8 @@ Exit with_gateway(const std::string& config_path, const AccessOptions& options,
   if (const std::string misuse = misuse_of(*selection); !misuse.empty()) return report(Exit::usage, misuse);
   const auto endpoint = gateway_endpoint(options.gateway, config ? &*config : nullptr, selection->line);
   if (!endpoint) return report(Exit::usage, endpoint.error());
-  if (options.gateway.empty() && !is_on_line(*config, selection->unit, selection->line)) {
-    return report(Exit::usage, fmt::format("unit {} is not on line {}; \"rtugate map\" shows where it is",
-                                           number(selection->unit), selection->line));
-  }
+  if (options.gateway.empty() && !is_on_line(*config, selection->unit, selection->line))
+    return report_wrong_line(selection->unit, selection->line);
   auto client = ModbusClient::connect(*endpoint, kGatewayPatience);
   if (!client) return report(Exit::failure, client.error());
   return access(*client, *selection, options);

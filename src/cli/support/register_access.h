@@ -7,7 +7,7 @@
 #include "cli/support/modbus_client.h"
 #include "cli/support/register_selection.h"
 
-// What `read` and `write` share.
+// What `read`, `write` and `find` share.
 
 namespace rtugate {
 
@@ -16,6 +16,7 @@ using Printed = nlohmann::ordered_json;
 void print_json(const Printed& json);
 /// Reports a failed request, with a hint that fits its exception.
 Exit report_failure(const Selection& selection, const ModbusClient& client, const std::string& error, bool was_write);
+Exit report_wrong_line(Unit unit, const std::string& line);
 
 /// Works out what the arguments select, connects to the gateway and runs `access`. `misuse_of` says what is wrong with
 /// the selection, if anything.
