@@ -22,6 +22,18 @@ TEST(HoldUps, AnEchoThatIsReadLateConfirmsNoWrite) {
   EXPECT_THAT(line.logic().take_answers(), IsEmpty());
 }
 
+// A turn reads the clock before it reads the port, so the reply is heard a moment after the time that `advance` gets.
+TEST(HoldUps, AfterAReplyTheLineSleepsToTheEndOfTheGapAtOnce) {
+  FakeLine line{"baud: 115200, units: 1"};
+  line.ask(Unit{1}, "03 0000 0001");
+  line.ask(Unit{1}, "03 0001 0001");
+  line.expect_sent("01 03 0000 0001");
+  const Time turn = line.now() + 5ms;
+  line.logic().hear(rtu("01 03 02 1111"), turn + 2us);
+  EXPECT_FALSE(line.logic().advance(turn));
+  EXPECT_EQ(line.logic().next_wake(turn), turn + 2us + 1750us);
+}
+
 TEST(StreamLine, EvenACounterIsUnknownWhileThePortIsMissing) {
   FakeLine line{"baud: 9600, devices: [{unit: 1, profile: barcode}]"};
   const Lookup count{line.logic().setup().devices[0].profile->point("count")->range()};

@@ -131,7 +131,8 @@ Recovery::Credit LateReplies::account_to(std::size_t station, ByteView reply, bo
                                          Time now) {
   listen_to(station);
   const Recovery::Credit credit = of(station).account(reply, is_awaited, pause, now);
-  copy_due_until_ = credit.is_repeated ? kLongAgo : now + std::min(of(station).repeat_wait(), kLongestForCopy);
+  const Duration wait = credit.is_repeated ? 0ms : std::min(of(station).repeat_wait(), kLongestForCopy);
+  copy_due_until_ = wait > 0ms ? now + wait : kLongAgo;
   return credit;
 }
 

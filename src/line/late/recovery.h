@@ -80,7 +80,9 @@ class Recovery {
   static constexpr int kPatienceAtFirst = 4;
 
   static bool is_in_the_way(const Backlog::Frame& frame, const Job& job);
-  Time rested_at() const { return std::max(learnt_.rests_until, last_reply_ + repeat_wait()); }
+  Time rested_at() const {
+    return std::max(learnt_.rests_until, repeat_wait() > 0ms ? last_reply_ + repeat_wait() : kLongAgo);
+  }
   bool must_wait(const Job& job) const;
   bool can_rely_on_marker(const Job& job) const;
   bool awaits_silence(const Job& job) const;
