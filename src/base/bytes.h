@@ -7,9 +7,14 @@
 #include <string_view>
 #include <vector>
 
+#include "base/small_vector.h"
+
 namespace rtugate {
 
-using Bytes = std::vector<std::uint8_t>;
+/// It has room of its own for a request, and for the reply to a read of up to 11 registers.
+using Bytes = SmallVector<std::uint8_t, 32>;
+/// For the few places that hold a whole frame for a moment: with room for the longest of Modbus RTU or TCP.
+using FrameBuffer = SmallVector<std::uint8_t, 264>;
 using ByteView = std::span<const std::uint8_t>;
 
 template <typename Number>

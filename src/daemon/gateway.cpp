@@ -116,10 +116,10 @@ std::shared_ptr<LineRunner> Gateway::make_runner(const LineConfig& line, Strings
   news.push_back(fmt::format("{}: {} at {}", name, line.port.path, settings_text(line.setup)));
   TrafficSink traffic = traffic_.sink_for(line.setup.name, line.setup.protocol);
   if (line.setup.is_modbus_tcp()) {
-    const auto answered = [this](std::vector<Answer> answers) { take(std::move(answers)); };
+    const auto answered = [this](Answers answers) { take(std::move(answers)); };
     return std::make_shared<LineRunner>(line, answered, hooks_for(name), std::move(traffic), make_loop_pacer(loop_));
   }
-  const auto answered = [this](std::vector<Answer> answers) {
+  const auto answered = [this](Answers answers) {
     loop_.post([this, answers = std::move(answers)]() mutable { take(std::move(answers)); });
   };
   return std::make_shared<LineRunner>(line, answered, hooks_for(name), std::move(traffic));
@@ -132,7 +132,7 @@ std::shared_ptr<MasterRunner> Gateway::make_runner(const MasterSetup& master, St
                                         traffic_.sink_for(master.name, master.protocol(), true));
 }
 
-void Gateway::take(std::vector<Answer> answers) {
+void Gateway::take(Answers answers) {
   if (std::ranges::any_of(answers, [](const Answer& answer) { return answer.was_sent && is_exception(answer.pdu); }))
     recorder_.look_soon();
   router_.take(std::move(answers));

@@ -46,7 +46,7 @@ class Gateway {
   void watch_or_not();
   Snapshot lines_snapshot() const;
   Snapshot snapshot();
-  void take(std::vector<Answer> answers);
+  void take(Answers answers);
   void hand_on_ports();
   void finish_stopping();
 

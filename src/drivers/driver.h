@@ -88,7 +88,7 @@ struct Exchange {
 
 /// What one request takes.
 struct Plan {
-  std::vector<Exchange> exchanges;
+  SmallVector<Exchange, 1> exchanges;
   /// The answer once every exchange is made. The argument counts the ranges of a gathered read, and is 0 otherwise.
   std::function<Pdu(std::size_t)> answer;
 

@@ -10,7 +10,7 @@ namespace rtugate {
 struct Heard {
   enum class Kind { reply, echo, late, foreign, mismatch, other_master, stray, repeated };
   Kind kind = Kind::stray;
-  Bytes bytes;
+  FrameBuffer bytes;
   /// When its last byte came.
   Time at;
   /// For a foreign frame, the address in it.

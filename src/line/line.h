@@ -25,7 +25,7 @@ class Line : public PortLogic {
     port_closed(now);
   }
 
-  std::vector<Answer> take_answers() { return std::exchange(answers_, {}); }
+  Answers take_answers() { return std::move(answers_); }
   std::vector<Notice> take_notices() override { return reporter_.take_notices(); }
   const LineSetup& setup() const { return setup_; }
   virtual LineStatus status(Time now) const = 0;
@@ -39,7 +39,7 @@ class Line : public PortLogic {
   const LineSetup setup_;
   Reporter reporter_;
   Stations stations_{setup_.devices};
-  std::vector<Answer> answers_;
+  Answers answers_;
 };
 
 /// A line of the kind that its setup calls for.

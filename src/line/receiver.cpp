@@ -31,21 +31,22 @@ Match match_any_modbus(const Candidate& candidate) {
 
 }  // namespace
 
-void Receiver::await(const Job& job, Time reply_possible_from) {
-  const Exchange& exchange = job.exchange();
+void Receiver::await(const JobPtr& job, Time reply_possible_from) {
+  const Exchange& exchange = job->exchange();
   scan(true);
-  echo_.frame_sent(exchange.frame, exchange.reply_may_repeat, reply_possible_from, job.serial->wire_time(1));
-  awaited_ = exchange.expect == Exchange::Expect::nothing ? nullptr : exchange.recognise;
-  station_ = job.station;
-  exchange_ = job.exchange_id();
-  byte_timeout_ = job.timing->byte_timeout;
+  echo_.frame_sent(exchange.frame, exchange.reply_may_repeat, reply_possible_from, job->serial->wire_time(1));
+  const bool has_reply = exchange.expect != Exchange::Expect::nothing && exchange.recognise;
+  awaited_ = has_reply ? std::shared_ptr<const Recogniser>{job, &exchange.recognise} : nullptr;
+  station_ = job->station;
+  exchange_ = job->exchange_id();
+  byte_timeout_ = job->timing->byte_timeout;
   trailer_ = exchange.trailer;
   clean_ = true;
   previous_.reset();
 }
 
 void Receiver::follow(Recogniser recogniser) {
-  awaited_ = std::move(recogniser);
+  awaited_ = std::make_shared<Recogniser>(std::move(recogniser));
   follows_ = true;
 }
 
@@ -104,7 +105,7 @@ void Receiver::scan(bool silent) {
 Receiver::Step Receiver::step(const Candidate& candidate, bool is_timely) {
   const ByteView bytes = candidate.bytes;
   const bool is_open = awaited_ && is_timely;
-  const Match match = is_open ? awaited_(candidate) : match_any_modbus(candidate);
+  const Match match = is_open ? (*awaited_)(candidate) : match_any_modbus(candidate);
   // Once the time is up, what merely might be another frame must not hide a reply that began behind it.
   const bool may_wait = !candidate.silent && !(is_open && out_of_time_);
   // A copy of the last frame may also be its reply, come late.
@@ -174,8 +175,9 @@ Receiver::Step Receiver::accept(ByteView reply) {
 Receiver::Step Receiver::emit(Heard::Kind kind, ByteView bytes) {
   const bool is_stray = kind == Heard::Kind::stray;
   if (!is_stray || heard_.empty() || heard_.back().kind != kind) heard_.push_back({.kind = kind});
-  append(heard_.back().bytes, bytes);
-  heard_.back().at = last_byte_;
+  Heard& heard = heard_.back();
+  heard.bytes.insert(heard.bytes.end(), bytes.begin(), bytes.end());
+  heard.at = last_byte_;
   clean_ &= !is_stray;
   echo_.heard(false);
   trailer_due_.clear();

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "drivers/driver.h"
 #include "line/echo.h"
@@ -16,7 +15,7 @@ class Receiver {
       : late_(late), echo_(echo), byte_timeout_(byte_timeout) {}
 
   /// Nothing that came before is taken for the reply to this exchange.
-  void await(const Job& job, Time reply_possible_from);
+  void await(const JobPtr& job, Time reply_possible_from);
   /// Takes every frame of a talker.
   void follow(Recogniser recogniser);
 
@@ -42,7 +41,7 @@ class Receiver {
   /// The port is gone, with whatever was on its way.
   void reset();
 
-  std::vector<Heard> take() { return std::exchange(heard_, {}); }
+  SmallVector<Heard, 1> take() { return std::move(heard_); }
   EchoWatch& echo() { return echo_; }
   const EchoWatch& echo() const { return echo_; }
 
@@ -63,7 +62,7 @@ class Receiver {
   LateReplies& late_;
   EchoWatch echo_;
   Duration byte_timeout_, pause_{};
-  Recogniser awaited_;
+  std::shared_ptr<const Recogniser> awaited_;
   std::size_t station_ = 0;
   ExchangeId exchange_;
   bool follows_ = false;
@@ -79,7 +78,7 @@ class Receiver {
   /// How many bytes of the buffer came before the time was up.
   std::size_t timely_ = SIZE_MAX;
   Pending pending_ = Pending::nothing;
-  std::vector<Heard> heard_;
+  SmallVector<Heard, 1> heard_;
 };
 
 }  // namespace rtugate

@@ -69,4 +69,6 @@ struct Answer {
   }
 };
 
+using Answers = SmallVector<Answer, 1>;
+
 }  // namespace rtugate

@@ -16,15 +16,15 @@ struct Traffic {
   Time at;
   /// The silence before it; for bytes heard, worked out from their wire time.
   Duration gap{};
-  Bytes bytes;
+  ByteView bytes;
   /// Whom it concerns, if known.
   const Device* device = nullptr;
   std::shared_ptr<const std::string> client;
   /// Where a text frame departs from its pattern.
-  std::string departure;
+  std::string_view departure;
 };
 
-/// Runs on the line's own time, so it must be quick.
-using TrafficSink = std::function<void(Traffic)>;
+/// Runs on the line's own time, so it must be quick. It copies what it wants to keep.
+using TrafficSink = std::function<void(const Traffic&)>;
 
 }  // namespace rtugate

@@ -20,7 +20,7 @@ constexpr std::uint8_t number(Address address) { return static_cast<std::uint8_t
 /// A function code and its data. Never empty.
 using Pdu = Bytes;
 /// Registers, or bits as 0 and 1.
-using Words = std::vector<std::uint16_t>;
+using Words = SmallVector<std::uint16_t, 12>;
 
 namespace function {
 enum : std::uint8_t {

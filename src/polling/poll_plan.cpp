@@ -66,8 +66,8 @@ std::vector<DevicePoll> polls_for_point(DevicePoll poll, const Device& device, c
 }
 
 // Two polls are two moments, so a value that lay across them could be half old and half new.
-std::vector<Range> pieces_of(Range range, const Device& device) {
-  std::vector<Range> pieces;
+SmallVector<Range, 1> pieces_of(Range range, const Device& device) {
+  SmallVector<Range, 1> pieces;
   while (range.count > read_limit(range.table)) {
     Range piece = frames_for(range).front();
     if (device.profile) {
@@ -88,7 +88,7 @@ std::vector<Poll> plan_polls(const Device& device, const std::vector<DevicePoll>
   Pieces loose;
   Pieces tied;
   for (const DevicePoll& each : wanted) {
-    for (const Range& piece : each.range ? pieces_of(*each.range, device) : std::vector<Range>{}) {
+    for (const Range& piece : each.range ? pieces_of(*each.range, device) : SmallVector<Range, 1>{}) {
       // Another poll of the same addresses would part a value from its flags in the store.
       const auto meets = [&](const DevicePoll& other) {
         return other.period == each.period &&

@@ -18,7 +18,7 @@ struct Poll {
 };
 
 /// A polled range in parts that each fit one request.
-std::vector<Range> pieces_of(Range range, const Device& device);
+SmallVector<Range, 1> pieces_of(Range range, const Device& device);
 
 /// All that has to be polled to make a value of `point`, in the manner of `poll`. `power` may be null.
 std::vector<DevicePoll> polls_for_point(DevicePoll poll, const Device& device, const Point& point, const Point* power);

@@ -23,9 +23,9 @@ void Polling::succeed(Polling* old, Time now) {
   }
 }
 
-std::vector<Answer> Polling::start(Time now, Duration max_wait) {
+Answers Polling::start(Time now, Duration max_wait) {
   static const auto name = std::make_shared<const std::string>("poll");
-  std::vector<Answer> answers;
+  Answers answers;
   for (std::size_t n = 0; n < sources_.size(); ++n) {
     auto request = sources_[n].poller.next(now);
     if (!request) continue;

@@ -17,7 +17,7 @@ class Polling {
   ClientId client() const { return client_; }
 
   /// Starts the polls that are due, and returns the answers that the lines had ready.
-  std::vector<Answer> start(Time now, Duration max_wait);
+  Answers start(Time now, Duration max_wait);
   Time next_due() const;
   /// Returns what it was for.
   std::pair<DeviceRef, std::vector<Range>> take(const Answer& answer, Time now);

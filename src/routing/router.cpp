@@ -161,7 +161,7 @@ void Router::admit(Client& client, Pending& pending, bool is_new) {
   if (!means_the_same) refuse(client, pending, Exception::busy);
 }
 
-void Router::take(std::vector<Answer> answers) {
+void Router::take(Answers answers) {
   std::ranges::move(answers, std::back_inserter(answers_));
   settle();
 }
@@ -218,7 +218,7 @@ void Router::dispatch(ClientId id) {
   if (found == clients_.end()) return;
   Client& client = found->second;
   for (auto pending = client.pending.begin(); pending != client.pending.end(); ++pending) {
-    std::vector<Part>& parts = pending->route.parts;
+    auto& parts = pending->route.parts;
     if (pending->is_done || (!parts.empty() && !pending->has(State::waiting))) continue;
     const auto must_wait = [&](const Pending& earlier) { return pending->must_wait_for(earlier); };
     if (!pending->has_begun() && std::any_of(client.pending.begin(), pending, must_wait)) continue;

@@ -57,7 +57,7 @@ class Router {
   bool answers_in_order(ClientId id) const;
   bool is_broadcast(ClientId id, Unit unit) const;
 
-  void take(std::vector<Answer> answers);
+  void take(Answers answers);
   void poll();
   WriteLog& writes() { return writes_; }
   Watchdogs& watchdogs() { return watchdogs_; }

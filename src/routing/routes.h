@@ -22,7 +22,7 @@ struct Part {
 /// Where a request leads. With none of these, nowhere.
 struct Route {
   /// A write to a virtual unit gets its parts when its turn has come.
-  std::vector<Part> parts;
+  SmallVector<Part, 1> parts;
   VirtualRegisters* virtual_unit = nullptr;
   bool is_diagnostics = false;
   /// It is for one of those two.

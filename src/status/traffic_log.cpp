@@ -17,24 +17,26 @@ std::optional<Unit> unit_addressed_in(const LoggedFrame& frame) {
 }  // namespace
 
 TrafficSink TrafficLog::sink_for(const std::string& line, const std::string& protocol, bool is_at_master) {
-  return [this, name = std::make_shared<const std::string>(line), protocol, is_at_master](Traffic traffic) {
+  return [this, name = std::make_shared<const std::string>(line), protocol, is_at_master](const Traffic& traffic) {
     const std::scoped_lock lock{mutex_};
     if (!enabled_) return;
-    if (traffic.bytes.size() > kLongestEntry) traffic.bytes = copy_of(ByteView{traffic.bytes}.first(kLongestEntry));
     const Device* device = traffic.device;
     LoggedFrame& slot =
         ring_.size() < kCapacity ? ring_.emplace_back() : ring_[static_cast<std::size_t>(next_ % kCapacity)];
+    // In the room of the frame that it replaces.
+    const ByteView kept = traffic.bytes.first(std::min(traffic.bytes.size(), kLongestEntry));
+    slot.bytes.assign(kept.begin(), kept.end());
     slot = {next_++,
             name,
-            std::move(traffic.client),
+            traffic.client,
             traffic.heard,
             traffic.at,
             traffic.gap,
-            std::move(traffic.bytes),
+            std::move(slot.bytes),
             device != nullptr ? std::optional{device->unit} : std::nullopt,
             device != nullptr ? device->protocol : protocol,
             is_at_master,
-            std::move(traffic.departure),
+            std::string{traffic.departure},
             device != nullptr && device->is_talker() && traffic.heard == Heard::Kind::reply};
     if (is_at_master) slot.unit = unit_addressed_in(slot);
   };

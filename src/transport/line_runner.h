@@ -11,7 +11,7 @@ namespace rtugate {
 /// A running line.
 class LineRunner : public LineLink, public PortRunner {
  public:
-  using Answered = std::function<void(std::vector<Answer>)>;
+  using Answered = std::function<void(Answers)>;
 
   /// `answered` is called within a turn. With no `pacer`, the line gets a thread.
   LineRunner(const LineConfig& config, Answered answered, Hooks hooks, TrafficSink traffic = {},
@@ -22,11 +22,11 @@ class LineRunner : public LineLink, public PortRunner {
   const LineSetup& setup() const override { return line_.setup(); }
   const PortSetup& port_setup() const override { return port_; }
 
-  std::vector<Answer> submit(Request request) override {
+  Answers submit(Request request) override {
     Lock lock{mutex_};
     const Time now = Clock::now();
     line_.submit(std::move(request), now);
-    std::vector<Answer> answers = line_.take_answers();
+    Answers answers = line_.take_answers();
     unlock_and_wake(lock, now);
     return answers;
   }
@@ -60,7 +60,7 @@ class LineRunner : public LineLink, public PortRunner {
       : PortRunner(
             "line " + line->setup().name, port, line->setup(), line,
             [line, answered = std::move(answered)](Lock& lock) {
-              std::vector<Answer> answers = line->take_answers();
+              Answers answers = line->take_answers();
               lock.unlock();
               if (!answers.empty()) answered(std::move(answers));
             },

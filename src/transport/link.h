@@ -18,7 +18,7 @@ class LineLink {
   virtual const LineSetup& setup() const = 0;
   virtual const PortSetup& port_setup() const = 0;
   /// Returns the answers that are ready at once. The others come later, by a way that the link's owner set up.
-  virtual std::vector<Answer> submit(Request request) = 0;
+  virtual Answers submit(Request request) = 0;
   /// These two are as for `Line`.
   virtual bool withdraw(ClientId client, Ticket ticket, bool is_given_up) = 0;
   virtual void cut_off(const std::vector<std::size_t>& devices) = 0;

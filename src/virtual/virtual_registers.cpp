@@ -187,7 +187,7 @@ Pdu VirtualRegisters::read(const Range& range, Pass& pass) {
   Words values(static_cast<std::size_t>(range.count));
   // Line by line, so that none of them takes a new frame between two of its blocks.
   const auto blocks = blocks_in(as_place(range));
-  std::vector<std::size_t> by_line{blocks.begin(), blocks.end()};
+  SmallVector<std::size_t, 16> by_line{blocks.begin(), blocks.end()};
   std::ranges::sort(by_line, {}, [&](std::size_t index) {
     return std::pair{unit_.blocks[index].source.line, unit_.blocks[index].place.first};
   });

@@ -157,7 +157,7 @@ void fuzz_replies(ByteView input) {
     now = std::max(now, line->next_wake(now));
     advance();
   }
-  const std::vector<Answer> answers = line->take_answers();
+  const Answers answers = line->take_answers();
   demand(answers.size() == 2, "each request has one answer");
   const auto range = line->setup().devices[0].timing.strict ? parse_read(request) : std::nullopt;
   for (const Answer& answer : answers) {

@@ -40,7 +40,7 @@ class TcpRepliesRun {
 
  private:
   void watch(const Traffic& traffic) {
-    if (!traffic.heard) return void(sent_ = traffic.bytes);
+    if (!traffic.heard) return void(sent_ = copy_of(traffic.bytes));
     if (!begins_with(unsorted_, traffic.bytes)) throw std::logic_error("each byte is sorted once, in order");
     unsorted_.erase(unsorted_.begin(), unsorted_.begin() + std::ssize(traffic.bytes));
     if (traffic.heard != Heard::Kind::reply) return;

@@ -26,12 +26,13 @@ std::vector<Bytes> replies_in(const std::string& protocol, const Pdu& request, c
   Receiver receiver{late, false, 50ms};
   const Timing timing{.byte_timeout = 50ms};
   const SerialSettings serial;
-  receiver.await({.timing = &timing, .serial = &serial, .plan = stations.driver(0).plan(request)}, kLongAgo);
+  const Job job{.timing = &timing, .serial = &serial, .plan = stations.driver(0).plan(request)};
+  receiver.await(std::make_shared<Job>(job), kLongAgo);
   for (const ByteView piece : pieces) receiver.hear(piece, 0ms, Time{});
   receiver.tick(Time{} + 50ms);
   std::vector<Bytes> replies;
   for (const Heard& heard : receiver.take()) {
-    if (heard.kind == Heard::Kind::reply) replies.push_back(heard.bytes);
+    if (heard.kind == Heard::Kind::reply) replies.push_back(copy_of(heard.bytes));
   }
   return replies;
 }

@@ -4,7 +4,7 @@
 
 namespace rtugate::simulation {
 
-std::vector<Answer> Gateway::Runner::submit(Request request) {
+Answers Gateway::Runner::submit(Request request) {
   line_->submit(std::move(request), now_);
   return line_->take_answers();
 }
@@ -26,7 +26,7 @@ Time Gateway::Runner::ends_at() const {
   return settles_ ? line_->settled_at() : now_;
 }
 
-std::vector<Answer> Gateway::Runner::step() {
+Answers Gateway::Runner::step() {
   if (!has_port_) line_->advance(now_);
   has_finished_ = now_ >= ends_at();
   if (has_finished_ && std::exchange(has_port_, false)) wire_.give_to(nullptr);

@@ -60,7 +60,7 @@ class Gateway::Runner : public LineLink {
 
   const LineSetup& setup() const override { return line_->setup(); }
   const PortSetup& port_setup() const override { return port_; }
-  std::vector<Answer> submit(Request request) override;
+  Answers submit(Request request) override;
   bool withdraw(ClientId client, Ticket ticket, bool is_given_up) override {
     return line_->withdraw(client, ticket, is_given_up, now_);
   }
@@ -73,7 +73,7 @@ class Gateway::Runner : public LineLink {
   bool has_finished() const { return has_finished_; }
   void bequeath(Legacy& legacy) const { line_->bequeath(legacy); }
 
-  std::vector<Answer> step();
+  Answers step();
   Time next_event() const;
 
  private:

@@ -247,7 +247,7 @@ const Bytes& Wire::note_genuine(Bytes frame) {
 void Wire::check_genuine(const Traffic& traffic) const {
   if (host_) return;
   if (traffic.heard != Heard::Kind::reply && traffic.heard != Heard::Kind::late) return;
-  const auto frame = checked_frame(traffic.bytes);
+  const auto frame = checked_frame(copy_of(traffic.bytes));
   if (!frame) throw Violation{"wrong answer: a damaged frame was taken for a reply"};
   if (std::find(genuine_.rbegin(), genuine_.rend(), *frame) == genuine_.rend()) throw ChecksumFooled{};
 }

@@ -10,7 +10,7 @@ TEST(TrafficLog, ASlowViewerLosesTheOldestFramesAndIsToldHowMany) {
   const TrafficSink sink = log.sink_for("a", "modbus-rtu");
   sink({});
   log.enable(true);
-  for (std::size_t n = 0; n < TrafficLog::kCapacity + 10; ++n) sink({.bytes = {low_byte(n)}});
+  for (std::size_t n = 0; n < TrafficLog::kCapacity + 10; ++n) sink({.bytes = Bytes{low_byte(n)}});
   const TrafficLog::Page page = log.page(3, 40);
   EXPECT_EQ(page.lost, 7);
   EXPECT_EQ(page.frames.size(), 40);

@@ -99,7 +99,7 @@ DeviceStatus FakeLine::device(Unit unit) const {
 
 void FakeLine::hear_arrivals() {
   Bytes gathered;
-  const auto hear = [&](const Bytes& bytes) { was_watching_ ? line_->hear(bytes, now_) : append(gathered, bytes); };
+  const auto hear = [&](ByteView bytes) { was_watching_ ? line_->hear(bytes, now_) : append(gathered, bytes); };
   while (!arrivals_.empty() && arrivals_.begin()->first <= now_) hear(arrivals_.extract(arrivals_.begin()).mapped());
   while (adapter_ && adapter_->next_handover() <= now_) hear(adapter_->hand_over());
   if (!gathered.empty()) line_->hear(gathered, now_);

@@ -10,7 +10,7 @@ class HeldLine : public LineLink {
   explicit HeldLine(LineConfig config) : config_(std::move(config)) {}
   const LineSetup& setup() const override { return config_.setup; }
   const PortSetup& port_setup() const override { return config_.port; }
-  std::vector<Answer> submit(Request request) override {
+  Answers submit(Request request) override {
     requests.push_back(std::move(request));
     return {};
   }

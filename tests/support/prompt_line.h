@@ -22,7 +22,7 @@ class PromptLine : public LineLink {
   void cut_off(const std::vector<std::size_t>& devices) override { line_->cut_off(devices); }
   Recalled recall(std::size_t device, const Lookup& lookup) const override { return line_->recall(device, lookup); }
   LineStatus status() const override { return line_->status(now_); }
-  std::vector<Answer> submit(Request request) override {
+  Answers submit(Request request) override {
     line_->submit(std::move(request), now_);
     return line_->take_answers();
   }
@@ -41,7 +41,7 @@ class PromptLine : public LineLink {
   Line& logic() { return *line_; }
   void unplug() { line_->port_lost("gone", now_); }
 
-  std::vector<Answer> step() {
+  Answers step() {
     if (!reply_.empty() && now_ >= sent.back().first + 10ms + wire_time()) line_->hear(std::exchange(reply_, {}), now_);
     if (const auto transmission = line_->advance(now_)) {
       sent.emplace_back(now_, transmission->frame);

@@ -64,12 +64,12 @@ std::vector<Pass> passes_for(const ScanOptions& options, const std::vector<Chara
 class ScanLine {
  public:
   explicit ScanLine(const LineConfig& line)
-      : runner_(line, [this](const std::vector<Answer>& answers) { take(answers[0].pdu); }, {[](const Notice&) {}}) {
+      : runner_(line, [this](const Answers& answers) { take(answers[0].pdu); }, {[](const Notice&) {}}) {
     runner_.take_port({});
   }
 
   Pdu read(std::size_t device, const Range& range) {
-    std::vector<Answer> at_once = runner_.submit({.device = device, .pdu = read_request(range)});
+    Answers at_once = runner_.submit({.device = device, .pdu = read_request(range)});
     if (!at_once.empty()) return at_once[0].pdu;
     std::unique_lock lock{mutex_};
     answered_.wait(lock, [this] { return answer_.has_value(); });

@@ -62,7 +62,7 @@ void Arbiter::remove(const JobPtr& job) {
 }
 
 void Arbiter::remove_client(const JobPtr& job, ClientId client) {
-  std::erase(job->turn_takers, client);
+  erase(job->turn_takers, client);
   take_from_client(job, client);
 }
 

@@ -21,7 +21,7 @@ struct Ending {
   };
   Kind kind = Kind::sent;
   JobPtr job;
-  Bytes reply;
+  FrameBuffer reply;
   /// For an unanswered one, what was heard instead.
   Outcome evidence = Outcome::silent;
   Exception declined_with = Exception::no_reply;

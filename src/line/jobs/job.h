@@ -48,9 +48,9 @@ struct Job {
   const SerialSettings* serial = nullptr;
   Plan plan;
   /// Who gets the answer. Empty for a marker, and for a read on the wire whose clients are gone.
-  std::vector<Waiter> waiters;
+  SmallVector<Waiter, 1> waiters;
   /// Whose turns it uses.
-  std::vector<ClientId> turn_takers;
+  SmallVector<ClientId, 1> turn_takers;
   bool changes_state = false;
   bool shareable = false;
   /// The line sends it in another job's turn, and nobody gets its answer.

@@ -198,7 +198,7 @@ bool JobQueue::withdraw(const Job::Waiter& waiter, bool is_given_up, const Job* 
   const JobPtr& job = *found;
   job->is_called_off = job->request.is_safe_value && job->changes_state;
   if (job->is_started() && (job->changes_state || !is_given_up)) return false;
-  std::erase(job->waiters, waiter);
+  erase(job->waiters, waiter);
   // It is about to be asked again.
   if (!is_given_up && job->device != nullptr) --stations_[job->station].counters.requests;
   if (job->turn_takers.size() > 1) {

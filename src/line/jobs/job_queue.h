@@ -13,7 +13,7 @@ namespace rtugate {
 /// A line's jobs from their request to their answer, each of which is given exactly once.
 class JobQueue {
  public:
-  JobQueue(const LineSetup& setup, Stations& stations, LineCounters& counters, std::vector<Answer>& answers)
+  JobQueue(const LineSetup& setup, Stations& stations, LineCounters& counters, Answers& answers)
       : setup_(setup), stations_(stations), counters_(counters), answers_(answers) {}
 
   /// A job that is not waiting yet, and has no plan.
@@ -56,7 +56,7 @@ class JobQueue {
   const LineSetup& setup_;
   Stations& stations_;
   LineCounters& counters_;
-  std::vector<Answer>& answers_;
+  Answers& answers_;
   Arbiter arbiter_;
   std::uint64_t jobs_made_ = 0;
   Time next_expiry_ = kNever;

@@ -49,7 +49,10 @@ void ListeningLine::hear(ByteView bytes, Time now) {
 
 void ListeningLine::take(const Overheard& heard) {
   using Kind = Overheard::Kind;
-  if (heard.kind == Kind::glitch) return reporter_.heard({Heard::Kind::stray, heard.bytes, heard.at}, nullptr, nullptr);
+  const auto show = [&](Heard::Kind kind, const Device* device) {
+    reporter_.heard({kind, {heard.bytes.begin(), heard.bytes.end()}, heard.at}, device, nullptr);
+  };
+  if (heard.kind == Kind::glitch) return show(Heard::Kind::stray, nullptr);
   const auto index = heard.kind == Kind::garbage ? std::nullopt : device_at_[number(heard.address)];
   const Device* device = index ? &setup_.devices[*index] : nullptr;
   if (heard.kind != Kind::garbage && heard.kind != Kind::damaged_reply) last_frame_ = heard.at;
@@ -66,7 +69,7 @@ void ListeningLine::take(const Overheard& heard) {
     count(heard, counters_of(*whose));
     if (whose == asked_) asked_.reset();
   }
-  reporter_.heard({kind_to_show(heard.kind), heard.bytes, heard.at}, device, nullptr);
+  show(kind_to_show(heard.kind), device);
 }
 
 void ListeningLine::count(const Overheard& heard, DeviceCounters& counters) {

@@ -41,7 +41,7 @@ void Exchanger::begin(JobPtr job, Time now) {
   // A copy is no reply if a device cannot have sent it yet, and is not believed while the echo may still be on its way.
   const std::size_t size = job->exchange().frame.size();
   const Duration doubtful = std::max(serial_.wire_time(2 * size - 1), serial_.wire_time(size) + bursts_.delay(serial_));
-  receiver_.await(*job, takes_wire_time_ ? now + doubtful : kLongAgo);
+  receiver_.await(job, takes_wire_time_ ? now + doubtful : kLongAgo);
   sort_heard();
   unexplained_ = 0;
   flight_ = Flight{std::move(job), now};

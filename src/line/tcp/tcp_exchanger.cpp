@@ -116,7 +116,7 @@ void TcpExchanger::note_habits(const ReplyFinder::Found& found, Time now) {
 }
 
 Heard TcpExchanger::identify(const ReplyFinder::Found& found) {
-  Heard heard{.bytes = copy_of(found.bytes), .at = finder_.last_byte()};
+  Heard heard{.bytes = {found.bytes.begin(), found.bytes.end()}, .at = finder_.last_byte()};
   if (found.kind == ReplyFinder::Found::Kind::frame) {
     const bool fits = !found.is_early && is_whole_reply(match_awaited(found.bytes), found.bytes);
     if (has_ids() ? identify_by_id(heard, fits) : identify_by_order(heard, fits)) {

@@ -46,13 +46,13 @@ bool SafeValues::is_held_up(const Entry& entry) const {
       open_, [&](const auto& other) { return other.second.part.device.shares_station(entry.wanted.device); });
 }
 
-std::vector<Answer> SafeValues::start(Time now, Duration max_wait) {
+Answers SafeValues::start(Time now, Duration max_wait) {
   std::vector<Entry*> due;
   for (Entry& entry : entries_) {
     if (entry.due <= now && !entry.is_confirmed) due.push_back(&entry);
   }
   std::ranges::stable_sort(due, {}, &Entry::due);
-  std::vector<Answer> answers;
+  Answers answers;
   for (Entry* entry : due) {
     if (is_held_up(*entry)) continue;
     const Wanted& wanted = entry->wanted;

@@ -29,7 +29,7 @@ class SafeValues {
   /// Replaces the list. What was in it before is not written again, and what has left it is called off.
   void want(std::vector<Wanted> wanted, Time now);
   /// Starts what is due, and returns the answers that the lines had ready.
-  std::vector<Answer> start(Time now, Duration max_wait);
+  Answers start(Time now, Duration max_wait);
   Time next_due() const;
   /// Returns what it was for.
   Part take(const Answer& answer, Time now);
