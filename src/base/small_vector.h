@@ -169,9 +169,12 @@ class SmallVector {
   std::uint32_t size_ = 0, capacity_ = kRoom;
 };
 
+/// Returns how many there were.
 template <typename Item, std::uint32_t kRoom>
-void erase(SmallVector<Item, kRoom>& items, const Item& unwanted) {
+std::size_t erase(SmallVector<Item, kRoom>& items, const Item& unwanted) {
+  const std::size_t before = items.size();
   items.erase(std::remove(items.begin(), items.end(), unwanted), items.end());
+  return before - items.size();
 }
 
 }  // namespace rtugate

@@ -175,18 +175,13 @@ void Router::settle() {
   if (std::exchange(is_settling_, true)) return;
   // One moment for all polls, or those that are answered at once might keep falling due.
   const Time now = now_();
-  const auto next_of = [](auto& queue) {
-    auto next = std::move(queue.front());
-    queue.pop_front();
-    return next;
-  };
   while (!answers_.empty() || !to_dispatch_.empty() || !deliveries_.empty() || must_poll_) {
     if (!answers_.empty()) {
-      take_answer(next_of(answers_), now);
+      take_answer(answers_.take(), now);
     } else if (!to_dispatch_.empty()) {
-      dispatch(next_of(to_dispatch_));
+      dispatch(to_dispatch_.take());
     } else if (!deliveries_.empty()) {
-      Delivery delivery = next_of(deliveries_);
+      Delivery delivery = deliveries_.take();
       const auto client = clients_.find(delivery.client);
       if (client != clients_.end() && !client->second.is_gone)
         client->second.deliver(delivery.ticket, std::move(delivery.pdu));
@@ -229,7 +224,7 @@ void Router::dispatch(ClientId id) {
       if (part->state != State::done && !part->device.is_broadcast()) break;
     }
   }
-  client.pending.remove_if([](const Pending& pending) { return pending.is_done; });
+  std::erase_if(client.pending, [](const Pending& pending) { return pending.is_done; });
   if (client.is_gone && client.pending.empty()) clients_.erase(found);
 }
 

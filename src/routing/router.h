@@ -1,12 +1,11 @@
 #pragma once
 
-#include <deque>
 #include <functional>
-#include <list>
 #include <memory>
 #include <set>
 #include <unordered_map>
 
+#include "base/fifo.h"
 #include "routing/routes.h"
 #include "routing/watchdogs/watchdogs.h"
 #include "routing/write_log.h"
@@ -83,7 +82,7 @@ class Router {
   struct Client {
     Requester requester;
     Deliver deliver;
-    std::list<Pending> pending;
+    std::vector<Pending> pending;
     bool is_gone = false;
   };
   struct Delivery {
@@ -124,9 +123,9 @@ class Router {
   std::function<void()> drained_;
 
   // What `settle` has yet to do, in this order.
-  std::deque<Answer> answers_;
-  std::deque<ClientId> to_dispatch_;
-  std::deque<Delivery> deliveries_;
+  Fifo<Answer> answers_;
+  Fifo<ClientId> to_dispatch_;
+  Fifo<Delivery> deliveries_;
   bool must_poll_ = false;
   bool is_settling_ = false;
 };

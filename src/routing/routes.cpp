@@ -55,7 +55,7 @@ Route Routes::route(std::string_view line, Unit unit, const Pdu& request) {
   }
   for (const auto& link : links_) {
     if (unit == Unit{0} && link->setup().broadcast && (line.empty() || line == link->setup().name))
-      found.parts.push_back({{link}, request});
+      found.parts.push_back(Part{DeviceLink{link}, request});
   }
   return found;
 }

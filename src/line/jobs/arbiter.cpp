@@ -13,8 +13,8 @@ bool must_keep_order(std::size_t station, std::size_t other) {
   return station == other || station == kBroadcast || other == kBroadcast;
 }
 
-bool is_next_for_its_station(const std::vector<JobPtr>& jobs, std::vector<JobPtr>::const_iterator job) {
-  return std::none_of(jobs.begin(), job,
+bool is_next_for_its_station(const JobPtr* first, const JobPtr* job) {
+  return std::none_of(first, job,
                       [&](const JobPtr& earlier) { return must_keep_order(earlier->station, (*job)->station); });
 }
 
@@ -34,9 +34,10 @@ Arbiter::HostKey Arbiter::host_of(const Request& request) {
 Arbiter::Rotation::iterator Arbiter::join_rotation(const HostKey& key) {
   Rotation& rotation = queue(std::get<Priority>(key));
   const auto kept = kept_places_.extract(key);
-  if (!kept) return rotation.insert(rotation.end(), {.key = key, .place = ++last_place_});
-  const auto behind = std::ranges::find_if(rotation, [&](const Host& host) { return host.place > kept.mapped(); });
-  return rotation.insert(behind, {.key = key, .place = kept.mapped()});
+  const std::uint64_t place = kept ? kept.mapped() : ++last_place_;
+  const auto is_behind = [&](const Host& host) { return host.place > place; };
+  return rotation.insert(kept ? std::ranges::find_if(rotation, is_behind) : rotation.end(),
+                         {.key = key, .clients = std::pmr::list<ClientJobs>{&nodes_}, .place = place});
 }
 
 void Arbiter::add(const JobPtr& job) {
@@ -45,7 +46,7 @@ void Arbiter::add(const JobPtr& job) {
   if (is_new) {
     const auto [host, is_new_host] = hosts_.try_emplace(host_of(request));
     if (is_new_host) host->second = join_rotation(host->first);
-    std::list<ClientJobs>& clients = host->second->clients;
+    auto& clients = host->second->clients;
     entry->second = clients.insert(clients.end(), {request.client, host->second, {}});
   }
   entry->second->jobs.push_back(job);
@@ -69,7 +70,7 @@ void Arbiter::remove_client(const JobPtr& job, ClientId client) {
 void Arbiter::take_from_client(const JobPtr& job, ClientId client) {
   const auto waiting = clients_.at(client);
   const Rotation::iterator host = waiting->host;
-  const std::size_t removed = std::erase(waiting->jobs, job);
+  const std::size_t removed = erase(waiting->jobs, job);
   size_ -= removed;
   host->size -= removed;
   if (!waiting->jobs.empty()) return;
@@ -94,7 +95,7 @@ Arbiter::Choice Arbiter::first_ready(Priority priority, Time now, const ReadyAt&
   for (const Host& host : queues_.at(static_cast<std::size_t>(priority))) {
     for (const ClientJobs& waiting : host.clients) {
       for (auto job = waiting.jobs.begin(); job != waiting.jobs.end(); ++job) {
-        if (!is_next_for_its_station(waiting.jobs, job)) continue;
+        if (!is_next_for_its_station(waiting.jobs.begin(), job)) continue;
         const Time ready = ready_at(**job);
         if (ready <= now) return {*job, waiting.client};
         none.retry_at = std::min(none.retry_at, ready);
@@ -185,9 +186,9 @@ bool Arbiter::any_job(const std::function<bool(const Job&)>& test) const {
   });
 }
 
-std::vector<JobPtr> Arbiter::jobs_of(ClientId client) const {
+SmallVector<JobPtr, 1> Arbiter::jobs_of(ClientId client) const {
   const auto waiting = clients_.find(client);
-  return waiting == clients_.end() ? std::vector<JobPtr>{} : waiting->second->jobs;
+  return waiting == clients_.end() ? SmallVector<JobPtr, 1>{} : waiting->second->jobs;
 }
 
 std::vector<JobPtr> Arbiter::all_jobs() const {

@@ -4,6 +4,7 @@
 #include <functional>
 #include <list>
 #include <map>
+#include <memory_resource>
 #include <unordered_map>
 #include <vector>
 
@@ -46,24 +47,24 @@ class Arbiter {
   std::size_t waiting_for_host(const Request& request) const;
   bool any_job(const std::function<bool(const Job&)>& test) const;
   std::size_t clients() const { return clients_.size(); }
-  std::vector<JobPtr> jobs_of(ClientId client) const;
+  SmallVector<JobPtr, 1> jobs_of(ClientId client) const;
   std::vector<JobPtr> all_jobs() const;
   std::size_t size() const { return size_; }
 
  private:
   struct Host;
-  using Rotation = std::list<Host>;
+  using Rotation = std::pmr::list<Host>;
   /// A client without an address is a host of its own.
   using HostKey = std::tuple<Priority, decltype(IpAddress::bytes), ClientId>;
 
   struct ClientJobs {
     ClientId client{};
     Rotation::iterator host;
-    std::vector<JobPtr> jobs;
+    SmallVector<JobPtr, 1> jobs;
   };
   struct Host {
     HostKey key;
-    std::list<ClientJobs> clients;
+    std::pmr::list<ClientJobs> clients;
     std::size_t size = 0;
     /// Rises along the rotation.
     std::uint64_t place = 0;
@@ -79,15 +80,17 @@ class Arbiter {
   Rotation& queue(Priority priority) { return queues_.at(static_cast<std::size_t>(priority)); }
   Choice first_ready(Priority priority, Time now, const ReadyAt& ready_at) const;
 
-  std::array<Rotation, 2> queues_;
-  std::map<HostKey, Rotation::iterator> hosts_;
-  std::unordered_map<ClientId, std::list<ClientJobs>::iterator> clients_;
+  /// A client and its host come and go with each request, so their nodes are used again.
+  std::pmr::unsynchronized_pool_resource nodes_{{.max_blocks_per_chunk = 16, .largest_required_pool_block = 128}};
+  std::array<Rotation, 2> queues_{Rotation{&nodes_}, Rotation{&nodes_}};
+  std::pmr::map<HostKey, Rotation::iterator> hosts_{&nodes_};
+  std::pmr::unordered_map<ClientId, std::pmr::list<ClientJobs>::iterator> clients_{&nodes_};
   /// Of hosts that left before their turn. One that gives up soon, as a serial master does, would never get to the
   /// front.
   std::map<HostKey, std::uint64_t> kept_places_;
   std::uint64_t last_place_ = 0;
   /// How many jobs there are of each read that can be shared, so that one without an equal needs no search.
-  std::unordered_map<std::uint64_t, int> reads_;
+  std::pmr::unordered_map<std::uint64_t, int> reads_{&nodes_};
   /// Whose turn began last.
   ClientId chosen_{};
   std::size_t size_ = 0;

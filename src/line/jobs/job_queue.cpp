@@ -191,7 +191,7 @@ void JobQueue::stop(const Job* on_wire, Time now) {
 }
 
 bool JobQueue::withdraw(const Job::Waiter& waiter, bool is_given_up, const Job* on_wire, Time now) {
-  const std::vector<JobPtr> jobs = arbiter_.jobs_of(waiter.client);
+  const auto jobs = arbiter_.jobs_of(waiter.client);
   const auto found =
       std::ranges::find_if(jobs, [&](const JobPtr& each) { return std::ranges::count(each->waiters, waiter) > 0; });
   if (found == jobs.end()) return false;

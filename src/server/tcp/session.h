@@ -1,6 +1,6 @@
 #pragma once
 
-#include <deque>
+#include <vector>
 
 #include "modbus/tcp.h"
 #include "routing/router.h"
@@ -62,7 +62,7 @@ class Session {
   ClientId client_;
   TcpFraming framing_;
   TcpFramer framer_;
-  std::deque<Slot> slots_;
+  std::vector<Slot> slots_;
   Bytes output_;
   Time frame_began_ = kNever;
   Time last_input_ = kLongAgo;
