@@ -14,11 +14,6 @@ namespace {
 
 constexpr const char* kWithHistory = "history: {file: history.db}\n";
 
-std::string spread(const std::vector<double>& values, int decimals) {
-  return fmt::format("{0:.{3}f} ({1:.{3}f} to {2:.{3}f})", percentile(values, 0.5), std::ranges::min(values),
-                     std::ranges::max(values), decimals);
-}
-
 // Beside 256 readers, one client writes and one draws exceptions, so that there is always news.
 std::pair<double, double> use_and_memory(const std::string& more) {
   Cabinet cabinet;
@@ -31,9 +26,9 @@ std::pair<double, double> use_and_memory(const std::string& more) {
 }
 
 std::string cost_of_history(const std::string& /*mbusd*/) {
-  std::array<std::vector<double>, 2> uses;
-  std::array<std::vector<double>, 2> memories;
-  for (std::size_t turn = 0; turn < 10; ++turn) {
+  std::array<Turns, 2> uses;
+  std::array<Turns, 2> memories;
+  for (std::size_t turn = 0; turn < std::size_t{2} * kTurns; ++turn) {
     const auto [use, memory] = use_and_memory(turn % 2 == 0 ? "" : kWithHistory);
     uses.at(turn % 2).push_back(use);
     memories.at(turn % 2).push_back(memory);
@@ -93,9 +88,9 @@ std::string listing_time(const std::string& /*mbusd*/) {
   const TemporaryFolder folder;
   const HistorySettings settings{folder.path() + "/history.db"};
   fill_with_90_days(settings);
-  std::vector<double> times;
+  Turns times;
   std::size_t events = 0;
-  for (int turn = 0; turn < 5; ++turn) {
+  for (int turn = 0; turn < kTurns; ++turn) {
     const Time began = Clock::now();
     events =
         split(run(rtugate_with({"history", "--file", settings.file, "--since", "24h", "--json"})).output, '\n').size() -

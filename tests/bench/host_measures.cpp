@@ -31,21 +31,17 @@ std::string time_added(const std::string& /*mbusd*/) {
   const BareRelay relay{device.port()};
   Cabinet cabinet;
   start_in_front_of(device, cabinet);
-  std::vector<double> direct;
-  std::vector<double> own;
-  std::vector<double> relays;
-  std::vector<double> ratios;
-  for (int round = 0; round < 9; ++round) {
+  Turns direct;
+  Turns own;
+  Turns relays;
+  // More turns than elsewhere, since each is a small difference of two noisy times.
+  for (int turn = 0; turn < 9; ++turn) {
     direct.push_back(median_microseconds(device.port()));
     own.push_back(median_microseconds(cabinet.port()) - direct.back());
     relays.push_back(median_microseconds(relay.port()) - direct.back());
-    ratios.push_back(own.back() / relays.back());
   }
-  return fmt::format(
-      "{:.0f} us added to a direct read of {:.0f} us; the bare relay adds {:.0f} us: {:.2f} times that, from {:.2f} to "
-      "{:.2f}",
-      percentile(own, 0.5), percentile(direct, 0.5), percentile(relays, 0.5), percentile(ratios, 0.5),
-      std::ranges::min(ratios), std::ranges::max(ratios));
+  return fmt::format("{} us added to a direct read of {} us: {} times the bare relay's {} us", spread(own, 0),
+                     spread(direct, 0), spread(ratios(own, relays), 2), spread(relays, 0));
 }
 
 Usage with_polled_devices(int count) {

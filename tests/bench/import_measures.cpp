@@ -30,22 +30,22 @@ std::string workbook_with(int points) {
   return workbook_of({{"List", "<sheetData>" + rows + "</sheetData>"}}, texts);
 }
 
-double milliseconds_to_import(int points) {
+std::string milliseconds_to_import(int points) {
   const TemporaryFolder folder;
   const std::string path = folder.path() + "/list.xlsx";
   write_file(path, workbook_with(points));
-  std::vector<double> times;
-  for (int turn = 0; turn < 5; ++turn) {
+  Turns times;
+  for (int turn = 0; turn < kTurns; ++turn) {
     const Time start = Clock::now();
     const Finished done = run(rtugate_with({"import", path, "--numbering", "0"}));
     times.push_back(1000 * in_seconds(Clock::now() - start));
     if (done.code != 0) throw std::runtime_error(done.errors);
   }
-  return percentile(times, 0.5);
+  return spread(times, 0);
 }
 
 std::string import_time(const std::string& /*mbusd*/) {
-  return fmt::format("{:.0f} ms for 500 points, {:.0f} ms for 5,000", milliseconds_to_import(500),
+  return fmt::format("{} ms for 500 points, {} ms for 5,000", milliseconds_to_import(500),
                      milliseconds_to_import(5000));
 }
 

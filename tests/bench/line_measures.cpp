@@ -1,9 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <thread>
 
-#include "base/timing.h"
 #include "bench/measures.h"
 #include "bench/one_line.h"
 
@@ -14,12 +12,12 @@ using simulator::SeenFrame;
 
 template <int kBaud>
 std::string use_of_one_line(const std::string& mbusd) {
-  std::vector<Poller> pollers = pollers_of(units_up_to(4));
-  const auto frames = OneLine{mbusd, plain_wiring(kBaud, units_up_to(4)), 500}.poll(pollers, 8s);
-  const auto short_gaps = std::count_if(frames.begin(), frames.end(),
-                                        [](const SeenFrame& f) { return f.gap < resolve({}, {kBaud}).frame_gap; });
-  return fmt::format("{:.1f}% of the wire's limit; {} of {} gaps too short", 100 * line_use(frames, kBaud), short_gaps,
-                     frames.size());
+  Gaps gaps{kBaud};
+  for (int turn = 0; turn < kTurns; ++turn) {
+    std::vector<Poller> pollers = pollers_of(units_up_to(4));
+    gaps.add_turn(OneLine{mbusd, plain_wiring(kBaud, units_up_to(4)), 500}.poll(pollers, 3s));
+  }
+  return gaps.text();
 }
 
 std::string use_through_adapters(const std::string& mbusd) {
@@ -30,28 +28,13 @@ std::string use_through_adapters(const std::string& mbusd) {
       simulator::Wiring wiring = plain_wiring(baud, units_up_to(4));
       wiring.adapter = model;
       std::vector<Poller> pollers = pollers_of(units_up_to(4));
-      const auto frames = OneLine{mbusd, wiring}.poll(pollers, baud == 1200 ? 4s : 2s);
-      int failed = 0;
-      for (const Poller& poller : pollers) failed += poller.wrong + poller.refused + poller.lost;
-      table += fmt::format("  {} baud: {:.1f}%, {} failed;", baud, 100 * line_use(frames, baud), failed);
+      Turns uses;
+      for (int turn = 0; turn < kTurns; ++turn)
+        uses.push_back(100 * line_use(OneLine{mbusd, wiring}.poll(pollers, baud == 1200 ? 2s : 500ms), baud));
+      table += fmt::format("  {} baud: {}%, {} failed;", baud, spread(uses, 1), failures(pollers));
     }
   }
   return table;
-}
-
-// A monitor takes every frame, and the status is fetched as often as the page does it.
-std::string use_while_watched(const std::string& /*mbusd*/) {
-  std::vector<Poller> pollers = pollers_of(units_up_to(4));
-  OneLine line{"", plain_wiring(115200, units_up_to(4)), 500};
-  const std::string config = line.cabinet().config_path();
-  const Process monitor{rtugate_with({"monitor", "--config", config})};
-  const std::jthread page{[&](const std::stop_token& stop) {
-    for (; !stop.stop_requested(); std::this_thread::sleep_for(700ms))
-      run(rtugate_with({"status", "--config", config}));
-  }};
-  const auto frames = line.poll(pollers, 8s);
-  return fmt::format("{:.1f}% of the wire's limit; the monitor showed {} frames", 100 * line_use(frames, 115200),
-                     split(monitor.output(), '\n').size() - 1);
 }
 
 std::string dead_devices(const std::string& mbusd) {
@@ -71,9 +54,8 @@ std::string dead_devices(const std::string& mbusd) {
 std::string shared_reads(const std::string& mbusd) {
   std::vector<Poller> pollers = pollers_of(std::vector(8, 1));
   const auto frames = OneLine{mbusd, plain_wiring(19200, {1}), 500}.poll(pollers, 8s);
-  double answers = 0;
-  for (const Poller& poller : pollers) answers += static_cast<double>(poller.right.size());
-  return fmt::format("{:.2f} answers for each frame", answers / static_cast<double>(frames.size()));
+  return fmt::format("{:.2f} answers for each frame",
+                     static_cast<double>(right_answers(pollers)) / static_cast<double>(frames.size()));
 }
 
 std::string priority(const std::string& mbusd) {
@@ -104,21 +86,14 @@ std::string late_replies(const std::string& mbusd) {
 
 }  // namespace
 
-double line_use(const std::vector<SeenFrame>& frames, int baud) {
-  const SerialSettings serial{baud, {8, Parity::none, 2}};
-  const double silence = in_seconds(resolve({}, serial).frame_gap);
-  const double limit = in_seconds(serial.wire_time(8 + 25)) + 2 * silence;
-  std::vector<double> gaps;
-  gaps.reserve(frames.size());
-  for (const SeenFrame& frame : frames) gaps.push_back(in_seconds(frame.gap));
-  return limit / (limit + percentile(gaps, 0.5) - silence);
-}
-
 std::vector<Measure> line_measures() {
-  return {{"use-9600", use_of_one_line<9600>, true}, {"use-115200", use_of_one_line<115200>, true},
-          {"use-watched", use_while_watched},        {"dead-devices", dead_devices, true},
-          {"shared-reads", shared_reads, true},      {"priority", priority, true},
-          {"late-replies", late_replies, true},      {"use-adapters", use_through_adapters, true}};
+  return {{"use-9600", use_of_one_line<9600>, true},
+          {"use-115200", use_of_one_line<115200>, true},
+          {"dead-devices", dead_devices, true},
+          {"shared-reads", shared_reads, true},
+          {"priority", priority, true},
+          {"late-replies", late_replies, true},
+          {"use-adapters", use_through_adapters, true}};
 }
 
 }  // namespace rtugate::bench

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <filesystem>
 #include <map>
 #include <random>
@@ -87,8 +86,11 @@ class Crowd {
     if (answer->pdu == (poller.writes ? write_answer(request_of(poller, unit, range)).value()
                                       : read_answer(range.table, right_values(unit, range)))) {
       poller.right.push_back({seat.asked, now});
+    } else if (is_exception(answer->pdu)) {
+      ++poller.refused;
     } else {
-      ++(is_exception(answer->pdu) ? poller.refused : poller.wrong);
+      ++poller.wrong;
+      if (poller.met_wrong) poller.met_wrong(unit, request_of(poller, unit, range), answer->pdu);
     }
     if (poller.rest == 0ms) return ask(n);
     resting_.emplace(now + poller.rest * static_cast<int>(70 + dice_() % 61) / 100, n);
@@ -115,10 +117,16 @@ std::vector<Poller> pollers_of(const std::vector<int>& units) {
   return pollers;
 }
 
-double percentile(std::vector<double> values, double share) {
-  if (values.empty()) return NAN;
-  std::sort(values.begin(), values.end());
-  return values[static_cast<std::size_t>(share * static_cast<double>(values.size() - 1))];
+std::size_t right_answers(const std::vector<Poller>& pollers) {
+  std::size_t count = 0;
+  for (const Poller& poller : pollers) count += poller.right.size();
+  return count;
+}
+
+int failures(const std::vector<Poller>& pollers) {
+  int count = 0;
+  for (const Poller& poller : pollers) count += poller.wrong + poller.refused + poller.lost;
+  return count;
 }
 
 Usage usage_of(pid_t process) {

@@ -3,6 +3,7 @@
 #include <functional>
 #include <vector>
 
+#include "bench/turns.h"
 #include "harness/client.h"
 
 namespace rtugate::bench {
@@ -19,6 +20,7 @@ struct Poller {
   SSL_CTX* tls = nullptr;
   /// It writes the right values to those registers, and reads nothing.
   bool writes = false;
+  std::function<void(int unit, const Pdu& request, const Pdu& answer)> met_wrong;
 
   struct Served {
     Time asked, answered;
@@ -36,7 +38,9 @@ void poll(int port, std::vector<Poller>& pollers, Duration time, const IsDone& i
 /// One poller for each of these units, reading ten registers.
 std::vector<Poller> pollers_of(const std::vector<int>& units);
 
-double percentile(std::vector<double> values, double share);
+std::size_t right_answers(const std::vector<Poller>& pollers);
+/// Wrong answers, exceptions and lost connections.
+int failures(const std::vector<Poller>& pollers);
 
 /// What a process has used so far.
 struct Usage {

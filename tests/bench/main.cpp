@@ -18,7 +18,7 @@ int run_measures(Strings arguments) {
   Strings names;
   for (const auto& group : {line_measures(), trouble_measures(), scale_measures(), memory_measures(),
                             processor_measures(), master_measures(), overhearing_measures(), host_measures(),
-                            tls_measures(), import_measures(), history_measures()}) {
+                            tls_measures(), import_measures(), history_measures(), soak_measures()}) {
     for (const Measure& measure : group) {
       names.push_back(measure.name);
       if (arguments.empty() ? !measure.is_long : std::count(arguments.begin(), arguments.end(), measure.name) > 0)

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "bench/gaps.h"
 #include "bench/load.h"
 #include "harness/cabinet.h"
 
@@ -29,12 +30,9 @@ std::vector<Measure> overhearing_measures();
 std::vector<Measure> tls_measures();
 std::vector<Measure> import_measures();
 std::vector<Measure> history_measures();
+std::vector<Measure> soak_measures();
 
-/// The share of the wire's limit that ten-register reads reached: their wire time with both silent intervals,
-/// over that plus the median of the extra silence before a request.
-double line_use(const std::vector<simulator::SeenFrame>& frames, int baud);
-
-/// For those eight lines. Each asks for other registers, so that no reads are shared.
+/// For the eight lines below. Each asks for other registers, so that no reads are shared.
 std::vector<Poller> crowd_of(int clients);
 
 /// Eight lines at 115200 baud, named 0 to 7, with four devices each: units 1 to 32. Returns their configuration.

@@ -31,9 +31,7 @@ double answers_a_second(int port, int clients, SSL_CTX* tls) {
   std::vector<Poller> pollers = pollers_of(std::vector(static_cast<std::size_t>(clients), 33));
   for (Poller& poller : pollers) poller.tls = tls;
   poll(port, pollers, kMeasureFor / 5);
-  double answers = 0;
-  for (const Poller& poller : pollers) answers += static_cast<double>(poller.right.size());
-  return answers / in_seconds(kMeasureFor / 5);
+  return static_cast<double>(right_answers(pollers)) / in_seconds(kMeasureFor / 5);
 }
 
 namespace {
@@ -42,15 +40,22 @@ std::string memory_latency(const std::string& /*mbusd*/) {
   Cabinet cabinet;
   cabinet.start(busy_virtual_unit(cabinet));
   std::this_thread::sleep_for(300ms);
-  std::vector<Poller> pollers = pollers_of({33});
-  pollers[0].rest = 1ms;
-  poll(cabinet.port(), pollers, 2 * kMeasureFor);
-  std::vector<double> times;
-  for (const Poller::Served& served : pollers[0].right)
-    times.push_back(1e6 * in_seconds(served.answered - served.asked));
-  return fmt::format("{:.0f} us at the median, {:.0f} us at the 99th percentile, in {} reads; {} failed",
-                     percentile(times, 0.5), percentile(times, 0.99), times.size(),
-                     pollers[0].refused + pollers[0].wrong);
+  Turns medians;
+  Turns slowest;
+  int failed = 0;
+  for (int turn = 0; turn < kTurns; ++turn) {
+    std::vector<Poller> pollers = pollers_of({33});
+    pollers[0].rest = 1ms;
+    poll(cabinet.port(), pollers, 2s);
+    std::vector<double> times;
+    for (const Poller::Served& served : pollers[0].right)
+      times.push_back(1e6 * in_seconds(served.answered - served.asked));
+    medians.push_back(percentile(times, 0.5));
+    slowest.push_back(percentile(times, 0.99));
+    failed += failures(pollers);
+  }
+  return fmt::format("{} us at the median, {} us at the 99th percentile; {} failed", spread(medians, 0),
+                     spread(slowest, 0), failed);
 }
 
 std::string memory_throughput(const std::string& /*mbusd*/) {
@@ -61,19 +66,19 @@ std::string memory_throughput(const std::string& /*mbusd*/) {
   std::this_thread::sleep_for(300ms);
   Strings results;
   for (const int clients : {1, 8}) {
-    std::vector<double> ours;
-    std::vector<double> theirs;
-    std::vector<double> most;
-    for (int round = 0; round < 5; ++round) {
-      ours.push_back(answers_a_second(cabinet.port(), clients));
+    Turns ours;
+    Turns theirs;
+    Turns most;
+    for (int turn = 0; turn < kTurns; ++turn) {
       theirs.push_back(answers_a_second(other.port(), clients));
+      ours.push_back(answers_a_second(cabinet.port(), clients));
       most.push_back(answers_a_second(bare.port(), clients));
     }
-    results.push_back(
-        fmt::format("clients: {}, {:.0f} reads a second against libmodbus's {:.0f} and a bare relay's {:.0f}", clients,
-                    percentile(ours, 0.5), percentile(theirs, 0.5), percentile(most, 0.5)));
+    results.push_back(fmt::format("clients: {}, {} reads a second, {} times the bare relay's and {} times libmodbus's",
+                                  clients, spread(ours, 0), spread(ratios(ours, most), 2),
+                                  spread(ratios(ours, theirs), 2)));
   }
-  return joined(results, "; ");
+  return joined(results, fmt::format("\n{:24}", ""));
 }
 
 std::string many_points(const std::string& /*mbusd*/) {

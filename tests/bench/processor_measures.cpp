@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <cstring>
+#include <stdexcept>
 #include <thread>
 
 #include "base/timing.h"
@@ -13,9 +15,7 @@ namespace {
 double microseconds_for_each_answer(pid_t process, int port, std::vector<Poller> pollers, Duration time) {
   const Usage before = usage_of(process);
   poll(port, pollers, time);
-  double answers = 0;
-  for (const Poller& poller : pollers) answers += static_cast<double>(poller.right.size());
-  return 1e6 * (usage_of(process).cpu_seconds - before.cpu_seconds) / answers;
+  return 1e6 * (usage_of(process).cpu_seconds - before.cpu_seconds) / static_cast<double>(right_answers(pollers));
 }
 
 template <int kRegisters>
@@ -27,37 +27,52 @@ std::string time_for_each_answer(const std::string& mbusd) {
     OneLine line{program, wiring};
     return microseconds_for_each_answer(line.pid(), line.cabinet().port(), pollers, 3s);
   };
-  std::vector<double> ours;
-  std::vector<double> theirs;
-  std::vector<double> least;
-  for (int round = 0; round < 3; ++round) {
-    ours.push_back(of(""));
+  Turns ours;
+  Turns theirs;
+  Turns least;
+  for (int turn = 0; turn < kTurns; ++turn) {
     if (!mbusd.empty()) theirs.push_back(of(mbusd));
+    ours.push_back(of(""));
     if (kRegisters != 10) continue;
     Cabinet cabinet;
     cabinet.plug("a", wiring);
     const BareRelay relay{Strings{cabinet.path("a")}};
     least.push_back(microseconds_for_each_answer(relay.pid(), relay.port(), pollers, 3s));
   }
-  std::string result = fmt::format("{:.0f} us for each answer", percentile(ours, 0.5));
-  if (!theirs.empty())
-    result += fmt::format(", {:.2f} times mbusd's {:.0f} us", percentile(ours, 0.5) / percentile(theirs, 0.5),
-                          percentile(theirs, 0.5));
-  return least.empty() ? result : result + fmt::format("; a bare relay takes {:.0f} us", percentile(least, 0.5));
+  const auto against = [&](const char* name, const Turns& other) {
+    if (other.empty()) return std::string{};
+    return fmt::format("; {} times {}'s {} us", spread(ratios(ours, other), 2), name, spread(other, 0));
+  };
+  return spread(ours, 0) + " us for each answer" + against("the bare relay", least) + against("mbusd", theirs);
 }
 
-std::string floor_of_eight_lines(const std::string& /*mbusd*/) {
-  constexpr Duration kTime = 15s;
+// With the status page on, as in the package's configuration, so each frame also goes into the traffic log.
+std::string allocations(const std::string& /*mbusd*/) {
   Cabinet cabinet;
-  plug_eight_lines(cabinet);
-  Strings ports;
-  for (int line = 0; line < 8; ++line) ports.push_back(cabinet.path(std::to_string(line)));
-  const BareRelay relay{ports};
-  std::vector<Poller> pollers = crowd_of(256);
-  poll(relay.port(), pollers, kTime);
-  return fmt::format("a bare relay takes {:.1f}% of a core, for {:.1f}% of the wire's limit",
-                     100 * usage_of(relay.pid()).cpu_seconds / in_seconds(kTime),
-                     100 * line_use(cabinet.frames("0"), 115200));
+  cabinet.plug("a", plain_wiring(115200, units_up_to(4)));
+  const std::string count_path = cabinet.path("allocations");
+  write_file(count_path, std::string(sizeof(std::uint64_t), '\0'));
+  cabinet.start("lines: [{port: $DIR/a, baud: 115200, format: 8N2}]\nhttp: {listen: $PORT2}",
+                {"LD_PRELOAD=" RTUGATE_ALLOCATION_COUNTER, "ALLOCATION_COUNT=" + count_path});
+  const auto so_far = [&] {
+    std::uint64_t count = 0;
+    std::memcpy(&count, read_file(count_path).data(), sizeof count);
+    return static_cast<double>(count);
+  };
+  Client client = cabinet.client();
+  const auto for_each_of = [&](int reads) {
+    const double before = so_far();
+    for (int n = 0; n < reads; ++n) {
+      if (is_exception(client.ask(n % 4 + 1, read_request({Table::holding, 0, 10}))))
+        throw std::runtime_error("a read failed");
+    }
+    return (so_far() - before) / reads;
+  };
+  for_each_of(1500);
+  if (so_far() == 0) throw std::runtime_error("the allocations are not counted");
+  Turns each;
+  for (int turn = 0; turn < kTurns; ++turn) each.push_back(for_each_of(200));
+  return spread(each, 2) + " for each read";
 }
 
 // The line time is that of the frames, their replies and both silent intervals.
@@ -101,7 +116,7 @@ std::vector<Measure> processor_measures() {
   return {{"merged-reads", single_reads},
           {"answer-time", time_for_each_answer<10>},
           {"answer-long", time_for_each_answer<125>},
-          {"256-floor", floor_of_eight_lines}};
+          {"allocations", allocations}};
 }
 
 }  // namespace rtugate::bench

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <atomic>
 #include <thread>
 
@@ -30,14 +31,9 @@ std::string many_tls_clients(const std::string& /*mbusd*/) {
     ++n;
   }
   poll(cabinet.second_port(), pollers, 8s);
-  int served = 0;
-  int failed = 0;
-  for (const Poller& poller : pollers) {
-    served += poller.right.empty() ? 0 : 1;
-    failed += poller.wrong + poller.refused + poller.lost;
-  }
+  const auto served = std::ranges::count_if(pollers, [](const Poller& poller) { return !poller.right.empty(); });
   return fmt::format("{:.1f} MiB at most, {} clients served, {} failed", usage_of(cabinet.program().pid()).peak_mib,
-                     served, failed);
+                     served, failures(pollers));
 }
 
 std::string tls_memory_rate(const std::string& /*mbusd*/) {
@@ -46,49 +42,61 @@ std::string tls_memory_rate(const std::string& /*mbusd*/) {
   std::this_thread::sleep_for(300ms);
   Strings results;
   for (const int clients : {1, 8}) {
-    std::vector<double> plain;
-    std::vector<double> secure;
-    for (int round = 0; round < 5; ++round) {
+    Turns plain;
+    Turns secure;
+    for (int turn = 0; turn < kTurns; ++turn) {
       plain.push_back(answers_a_second(cabinet.port(), clients));
       secure.push_back(answers_a_second(cabinet.second_port(), clients, login.get()));
     }
-    results.push_back(fmt::format("clients: {}, {:.0f} reads a second, {:.0f}% of the plain rate", clients,
-                                  percentile(secure, 0.5), 100 * percentile(secure, 0.5) / percentile(plain, 0.5)));
+    results.push_back(fmt::format("clients: {}, {} times the plain rate", clients, spread(ratios(secure, plain), 2)));
   }
   return joined(results, "; ");
 }
 
-std::string use_during_handshakes(const std::string& /*mbusd*/) {
-  constexpr Duration kTime = 6s;
+std::jthread every(Duration interval, std::function<void()> task) {
+  return std::jthread{[interval, task = std::move(task)](const std::stop_token& stop) {
+    for (Time next = Clock::now(); !stop.stop_requested(); std::this_thread::sleep_until(next += interval)) task();
+  }};
+}
+
+// The status is fetched as often as the page does it. Each visitor's write is refused, which is news for the history.
+std::string use_while_busy(const std::string& /*mbusd*/) {
+  constexpr Duration kTime = 3s;
   Cabinet cabinet;
   cabinet.plug("a", plain_wiring(115200, units_up_to(4)));
-  const auto login = start_with_tls(cabinet, "lines: [{port: $DIR/a, baud: 115200, format: 8N2}]\n");
-  const auto use = [&] {
+  const auto login = start_with_tls(cabinet, fmt::format("lines: [{{port: $DIR/a, baud: 115200, format: 8N2}}]\n"
+                                                         "history: {{file: history.db}}\nhttp: {{listen: {}}}\n",
+                                                         free_port()));
+  const auto frames_of_a_turn = [&] {
     const auto earlier = std::ssize(cabinet.frames("a"));
     std::vector<Poller> pollers = pollers_of(units_up_to(4));
     poll(cabinet.port(), pollers, kTime);
     const auto frames = cabinet.frames("a");
-    return 100 * line_use({frames.begin() + earlier, frames.end()}, 115200);
+    return std::vector(frames.begin() + earlier, frames.end());
   };
-  const double quiet = use();
-  std::atomic<int> made = 0;
-  const std::jthread visitors{[&](const std::stop_token& stop) {
-    for (Time next = Clock::now(); !stop.stop_requested(); std::this_thread::sleep_until(next += 20ms)) {
+  Gaps quiet{115200};
+  Gaps busy{115200};
+  std::atomic<int> handshakes = 0;
+  for (int turn = 0; turn < kTurns; ++turn) {
+    quiet.add_turn(frames_of_a_turn());
+    const Process monitor{rtugate_with({"monitor", "--config", cabinet.config_path()})};
+    const std::jthread page = every(700ms, [&] { run(rtugate_with({"status", "--config", cabinet.config_path()})); });
+    const std::jthread visitors = every(20ms, [&] {
       Client visitor{cabinet.second_port()};
       visitor.start_tls(login.get());
       // No line has unit 255, so the gateway answers by itself.
-      made += visitor.ask(255, read_request({Table::holding, 0, 1})).empty() ? 0 : 1;
-    }
-  }};
-  const double busy = use();
-  return fmt::format("{:.1f}% of the wire's limit during {:.0f} handshakes a second, and {:.1f}% without", busy,
-                     made / in_seconds(kTime), quiet);
+      handshakes += visitor.ask(255, write_request({{Table::holding, 0, 1}, {1}})).empty() ? 0 : 1;
+    });
+    busy.add_turn(frames_of_a_turn());
+  }
+  return fmt::format("with {:.0f} handshakes a second, the monitor, the status and the history: {}\n{:14} without  {}",
+                     handshakes / in_seconds(kTurns * kTime), busy.text(), "", quiet.text());
 }
 
 }  // namespace
 
 std::vector<Measure> tls_measures() {
-  return {{"tls-clients", many_tls_clients}, {"tls-rate", tls_memory_rate}, {"tls-handshakes", use_during_handshakes}};
+  return {{"tls-clients", many_tls_clients}, {"tls-rate", tls_memory_rate}, {"use-busy", use_while_busy}};
 }
 
 }  // namespace rtugate::bench
