@@ -38,7 +38,7 @@ Gateway::Gateway(EventLoop& loop)
       recorder_(loop, traffic_, [this] { return lines_snapshot(); }),
       http_(loop, [this](const HttpRequest& request) { return answer_http(request, watched_); }),
       next_poll_(loop, [this] { router_.poll(); }),
-      router_(Clock::now, [this](Time time) { next_poll_.set(time); }),
+      router_(Clock::now, [this](Time time) { next_poll_.set_at_latest(time); }),
       clients_(loop, router_, [](const Notice& notice) { log(notice.level, notice.text); }),
       listeners_(loop,
                  [this](std::size_t wanted, Descriptor socket, const Endpoint& peer) {
@@ -120,7 +120,7 @@ std::shared_ptr<LineRunner> Gateway::make_runner(const LineConfig& line, Strings
     return std::make_shared<LineRunner>(line, answered, hooks_for(name), std::move(traffic), make_loop_pacer(loop_));
   }
   const auto answered = [this](Answers answers) {
-    loop_.post([this, answers = std::move(answers)]() mutable { take(std::move(answers)); });
+    if (answers_.put(std::move(answers))) loop_.post([this] { take(answers_.take()); });
   };
   return std::make_shared<LineRunner>(line, answered, hooks_for(name), std::move(traffic));
 }

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "base/inbox.h"
 #include "config/config.h"
 #include "daemon/recorder.h"
 #include "server/listeners.h"
@@ -53,8 +54,10 @@ class Gateway {
   EventLoop& loop_;
   Time started_ = Clock::now();
   std::shared_ptr<const Config> config_;
-  /// Declared before the lines, whose threads write to it until they end.
+  // These two are declared before the lines, whose threads write to them until they end.
   TrafficLog traffic_;
+  Inbox<Answers> answers_;
+
   Recorder recorder_;
   Watched watched_;
   HttpServer http_;

@@ -1,10 +1,12 @@
 #include "server/event_loop.h"
 
+#include <boost/asio/bind_allocator.hpp>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <boost/asio/steady_timer.hpp>
+#include <memory_resource>
 
 #include "base/vigil.h"
 
@@ -48,7 +50,12 @@ void EventLoop::run() {
 
 void EventLoop::stop() { state_->context.stop(); }
 
-void EventLoop::post(std::function<void()> task) { boost::asio::post(state_->context, std::move(task)); }
+// Asio keeps two freed blocks for its next operations. Those of other threads' posts would push out the larger one
+// that each read needs.
+void EventLoop::post(std::function<void()> task) {
+  const std::pmr::polymorphic_allocator<std::byte> heap{std::pmr::new_delete_resource()};
+  boost::asio::post(state_->context, boost::asio::bind_allocator(heap, std::move(task)));
+}
 
 void EventLoop::on_signals(const std::vector<int>& numbers, std::function<void(int)> handler) {
   for (const int number : numbers) state_->signals.add(number);
