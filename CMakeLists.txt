@@ -46,7 +46,6 @@ pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
 pkg_check_modules(openssl REQUIRED IMPORTED_TARGET openssl>=3.0)
 pkg_check_modules(workbooks REQUIRED IMPORTED_TARGET minizip expat)
 pkg_check_modules(sqlite REQUIRED IMPORTED_TARGET sqlite3>=3.24)
-pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 # Only headers are used, and those are the same for every architecture.
 find_path(BOOST_HEADERS boost/asio.hpp REQUIRED)
 file(STRINGS "${BOOST_HEADERS}/boost/version.hpp" boost_version REGEX "^#define BOOST_VERSION ")

@@ -8,7 +8,7 @@ on_bookworm() { grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; }
 # Debian 12's default Boost is too old, and 1.81 stands beside it.
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(g++ cmake ninja-build pkg-config libmodbus-dev libspdlog-dev libyaml-cpp-dev libcli11-dev
-  nlohmann-json3-dev libsystemd-dev libssl-dev libminizip-dev libexpat1-dev libsqlite3-dev
+  nlohmann-json3-dev libssl-dev libminizip-dev libexpat1-dev libsqlite3-dev
   "$(on_bookworm && echo libboost1.81-dev || echo libboost-dev)")
 # shellcheck disable=SC2034
 TEST_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev mbpoll openssl python3-pymodbus python3-serial-asyncio)
@@ -57,7 +57,7 @@ build() {
 # Installs the compiler and the libraries for another architecture, and sets TRIPLET and CROSS_OPTIONS.
 # Further arguments name more libraries.
 prepare_cross() {
-  local arch=$1 libraries=(pkgconf libmodbus-dev libspdlog-dev libsystemd-dev libssl-dev libminizip-dev libexpat1-dev
+  local arch=$1 libraries=(pkgconf libmodbus-dev libspdlog-dev libssl-dev libminizip-dev libexpat1-dev
     libsqlite3-dev "${@:2}")
   local unpacked=$PWD/build-$1/yaml-cpp
   need dpkg-dev

@@ -26,7 +26,7 @@ add_folder(history rtugate_routing PkgConfig::sqlite)
 add_folder(config rtugate_server rtugate_history)
 add_folder(status rtugate_config nlohmann_json::nlohmann_json)
 add_folder(playback rtugate_config rtugate_simulator)
-add_folder(daemon rtugate_status ${spdlog_library} PkgConfig::systemd)
+add_folder(daemon rtugate_status ${spdlog_library})
 add_folder(cli rtugate_finding rtugate_importing rtugate_daemon rtugate_playback)
 
 embed_files(rtugate_profile embedded_profiles "config/profiles/*.yaml")
@@ -34,5 +34,9 @@ embed_files(rtugate_status embedded_page "src/status/web/*")
 
 add_executable(rtugate cli/main.cpp)
 target_link_libraries(rtugate PRIVATE rtugate_cli CLI11::CLI11)
-# CLI11 is slow to optimise and runs once.
-target_compile_options(rtugate PRIVATE $<$<NOT:$<CONFIG:Sanitize>>:-O1>)
+
+# No request passes through these, and the size of their code counts in the gateway's memory.
+foreach(target rtugate rtugate_cli rtugate_playback rtugate_status rtugate_config rtugate_history rtugate_finding
+        rtugate_importing rtugate_profile rtugate_yaml)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Os>)
+endforeach()

@@ -25,11 +25,13 @@ class Service : public DaemonTest {
   }
 
   /// Plays systemd's part.
-  std::string open_notify_socket() {
+  std::string open_notify_socket(bool is_abstract = false) {
     sockaddr_un address{.sun_family = AF_UNIX};
     std::strncpy(address.sun_path, path("notify").c_str(), sizeof address.sun_path - 1);
-    EXPECT_EQ(::bind(notify_.get(), reinterpret_cast<sockaddr*>(&address), sizeof address), 0);
-    return "NOTIFY_SOCKET=" + path("notify");
+    const auto size = static_cast<socklen_t>(SUN_LEN(&address));
+    if (is_abstract) address.sun_path[0] = '\0';
+    EXPECT_EQ(::bind(notify_.get(), reinterpret_cast<sockaddr*>(&address), size), 0);
+    return "NOTIFY_SOCKET=" + (is_abstract ? "@" + path("notify").substr(1) : path("notify"));
   }
   bool is_told(const std::string& wanted) const {
     return eventually([&] {
@@ -217,6 +219,23 @@ TEST_F(Service, SystemdIsToldOfEachStateAndFedThoughThePortIsMissing) {
   program().signal(SIGTERM);
   EXPECT_TRUE(is_told("STOPPING=1"));
   EXPECT_EQ(program().wait(), 0);
+}
+
+TEST_F(Service, SystemdIsAlsoToldInTheAbstractNamespace) {
+  start(one_line(), {open_notify_socket(true)});
+  EXPECT_TRUE(is_told("READY=1"));
+}
+
+TEST_F(Service, ASocketThatIsMeantForAnotherProcessIsLeftAlone) {
+  configure(one_line());
+  const Descriptor socket{::socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0)};
+  for (const std::string owner : {"1", "$$"}) {
+    Strings command = rtugate_with({"run", "--config", config_path()});
+    command.insert(command.begin(), {"sh", "-c", "export LISTEN_PID=" + owner + R"(; exec "$@")", "sh"});
+    Process activated{command, {"LISTEN_FDS=1"}, socket.get()};
+    ASSERT_TRUE(activated.prints("listening on")) << activated.errors();
+    EXPECT_EQ(activated.errors().find("is no listening TCP socket") != std::string::npos, owner == "$$");
+  }
 }
 
 TEST_F(Service, ASocketFromSystemdStandsInForTheListener) {
