@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(rtugate VERSION 0.2.0 DESCRIPTION "Modbus TCP to serial gateway" LANGUAGES CXX)
+project(rtugate VERSION 0.3.0 DESCRIPTION "Modbus TCP to serial gateway" LANGUAGES CXX)
 
 option(RTUGATE_TESTS "Build the tests and the benchmark" OFF)
 option(RTUGATE_WERROR "Treat warnings as errors" OFF)

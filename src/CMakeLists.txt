@@ -35,8 +35,8 @@ embed_files(rtugate_status embedded_page "src/status/web/*")
 add_executable(rtugate cli/main.cpp)
 target_link_libraries(rtugate PRIVATE rtugate_cli CLI11::CLI11)
 
-# No request passes through these, and the size of their code counts in the gateway's memory.
+# Little time is spent in these, and the size of their code counts in the gateway's memory.
 foreach(target rtugate rtugate_cli rtugate_playback rtugate_status rtugate_config rtugate_history rtugate_finding
         rtugate_importing rtugate_profile rtugate_yaml)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Os>)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release,None>:-Os>)
 endforeach()

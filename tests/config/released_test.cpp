@@ -53,4 +53,27 @@ TEST(Released, FilesOfTheSecondVersionOpenWholeAndMeanTheSame) {
   EXPECT_EQ(config->server.masters.at(0).answer_within, 500ms);
 }
 
+TEST(Released, FilesOfTheThirdVersionOpenWholeAndMeanTheSame) {
+  const auto config = opened_whole("0.3.0", 4);
+  ASSERT_TRUE(config);
+  const Device& heater = config->device(*config->find_unit(Unit{1}));
+  EXPECT_TRUE(heater.timing.learns_timeout && heater.timing.marker == MarkerUse::none);
+  EXPECT_EQ(heater.profile->point("energy")->range(), (Range{Table::holding, 40010, 2}));
+  EXPECT_EQ(decode_number(heater.profile->point("energy")->encoding, Words{1, 0}).value(), 1);
+  EXPECT_EQ(config->device(*config->find_unit(Unit{3})).profile->point("power")->exponent_point, "power_factor");
+  EXPECT_TRUE(config->device(*config->find_unit(Unit{4})).profile->marker);
+  EXPECT_TRUE(config->lines.at(2).setup.takes_any_id && config->lines.at(3).setup.serve_writes);
+  const std::vector<Block>& blocks = config->routing.virtual_units.at(0).blocks;
+  EXPECT_EQ(blocks.at(0).constant, (Words{0x5375, 0x6E53}));
+  EXPECT_EQ(blocks.at(1).constant, (Words{0x20D5}));
+  const WatchdogSetup& plc = config->routing.watchdogs.at(0);
+  EXPECT_TRUE(plc.silent_for == 5s && plc.first_within == 2min);
+  EXPECT_EQ(plc.writes.at(0).second, (SafeValue{{Table::holding, 5, 1}, {125}}));
+  EXPECT_EQ(plc.writes.at(1).second, (SafeValue{{Table::coil, 0, 1}, {0}}));
+  EXPECT_EQ(plc.cut_off, std::vector{*config->find_unit(Unit{2})});
+  EXPECT_EQ(config->routing.watchdogs.at(1).cut_off.size(), 2);
+  EXPECT_EQ(config->history,
+            (HistorySettings{RTUGATE_SOURCE "/tests/released/0.3.0/history/rtugate.db", 30 * 24h, 8 * kMebibyte}));
+}
+
 }  // namespace rtugate
