@@ -13,6 +13,9 @@ _rtugate() {
     "import --numbering") words="0 1 4xxxx" ;;
     *\ --word-order) words="abcd cdab badc dcba" ;;
     "import --table") words="holding input coil discrete by-access" ;;
+    "read --table" | "write --table") words="holding input coil discrete" ;;
+    "read --type" | "write --type" | "history --kind")
+      words=$("$program" "$command" --help | sed -n "s/^ *$previous TEXT:{\(.*\)}.*/\1/p" | tr , ' ') ;;
     "import --pairs") words="join apart" ;;
     "import --base") words="decimal hex" ;;
     "map --format") words="table csv json" ;;
