@@ -6,7 +6,6 @@
 #include <initializer_list>
 #include <iterator>
 #include <memory>
-#include <stdexcept>
 #include <utility>
 
 namespace rtugate {
@@ -129,7 +128,7 @@ class SmallVector {
   // The new items are copied before the old are moved, since they may be among them.
   template <typename Iterator>
   [[gnu::noinline]] void grow(std::size_t needed, Iterator first, Iterator last) {
-    if (needed > INT32_MAX || needed < size_) throw std::length_error("too many items");
+    if (needed > INT32_MAX || needed < size_) std::abort();
     const std::size_t capacity = std::max(needed, 2 * std::size_t{capacity_});
     Item* const items = std::allocator<Item>{}.allocate(capacity);
     const auto count = std::uninitialized_copy(first, last, items + size_) - items;

@@ -18,9 +18,9 @@ std::string spread(const Turns& turns, int decimals) {
                      percentile(turns, 1), decimals);
 }
 
-Turns ratios(const Turns& these, const Turns& those) {
+Turns ratios(const Turns& dividends, const Turns& divisors) {
   Turns each;
-  for (std::size_t turn = 0; turn < these.size(); ++turn) each.push_back(these[turn] / those.at(turn));
+  for (std::size_t turn = 0; turn < dividends.size(); ++turn) each.push_back(dividends[turn] / divisors.at(turn));
   return each;
 }
 

@@ -17,6 +17,6 @@ double percentile(std::vector<double> values, double share);
 std::string spread(const Turns& turns, int decimals);
 
 /// Turn by turn.
-Turns ratios(const Turns& these, const Turns& those);
+Turns ratios(const Turns& dividends, const Turns& divisors);
 
 }  // namespace rtugate::bench
