@@ -62,12 +62,12 @@ class NotationLearner {
       return;
     // The mark is easily forgotten on some, as in 2100H and 2101.
     const bool marks_some = cells_of(Role::address).any([](std::string_view cell) {
-      return cell.size() >= 4 && !whole_number_in(cell) && may_be_address(cell) &&
+      return cell.size() >= 3 && !whole_number_in(cell) && may_be_address(cell) &&
              key_of(cell).find_first_of("hx") != std::string::npos;
     });
     const auto row = std::ranges::find_if(rows_, [&](const Row& each) {
       const std::string_view address = columns_.cell(each, Role::address);
-      const bool lacks_mark = marks_some && whole_number_in(address) && (address.size() == 3 || address.size() == 4);
+      const bool lacks_mark = marks_some && whole_number_in(address) && address.size() >= 2 && address.size() <= 4;
       return each.filled() > 1 && !address.empty() && (lacks_mark || may_be_unmarked_hex(address));
     });
     if (row == rows_.end()) return;

@@ -117,7 +117,8 @@ TEST(ImportColumns, ATitleNamesTheTableOfTheRowsBelowWhateverTheOptions) {
 
 TEST(ImportColumns, HexIsNotReadAsDecimal) {
   EXPECT_THAT(imported("Address (H),Name,Type\n2100,A,u16"), HasSubstr("address: 8448,"));
-  EXPECT_THAT(imported("Address,Name,Type\n2100H,A,u16\n2101,B,u16"), asks("--base hex"));
+  for (const std::string rows : {"2100H,A,u16\n2101,B,u16", "0x0F,A,u16\n10,B,u16", "0FH,A,u16\n10,B,u16"})
+    EXPECT_THAT(imported("Address,Name,Type\n" + rows), asks("--base hex")) << rows;
   EXPECT_THAT(imported("Address,,Name,Type\nHex,Dec,,\n10,16,A,u16"), AllOf(is_whole(), HasSubstr("address: 16,")));
 }
 
