@@ -63,6 +63,10 @@ Result<HistoryQuery> query_for(const HistoryOptions& options) {
           " is no time; write an age such as 30min, 12h or 7d, or a time such as 03:00 or \"2026-01-31 03:00\""};
     *end = *moment;
   }
+  // As in "--since 22:00 --until 06:00" before midnight.
+  if (query.until < query.since && !parse_age(options.until))
+    query.until = parse_moment(options.until, wall_time_now() + 24h / 1ms).value_or(query.until);
+  if (query.until < query.since) return Failure{"--until lies before --since"};
   return query;
 }
 

@@ -48,6 +48,9 @@ TEST_F(History, SurvivesAKillAndIsReadWhileTheGatewayIsDown) {
   EXPECT_THAT(command({"history", "--kind", "fault", "--json"}).output, HasSubstr("\"meaning\":\"@1 exception 02"));
   EXPECT_EQ(command({"history", "--until", "2001-02-03 04:05", "--json"}).output, "[]\n");
   EXPECT_EQ(command({"history", "--since", "yesterday evening"}).code, 2);
+  const std::string soon = run({"date", "--date=1 hour", "+%R"}).output.substr(0, 5);
+  EXPECT_THAT(command({"history", "--since", "10min", "--until", soon}).output, HasSubstr("has started"));
+  EXPECT_THAT(command({"history", "--since", "1h", "--until", "2h"}).errors, HasSubstr("--until lies before --since"));
   start(site());
   stop(SIGTERM);
   EXPECT_THAT(split(command({"history", "--kind", "start"}).output, '\n'),
