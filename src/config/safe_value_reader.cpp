@@ -6,6 +6,7 @@
 
 #include "config/references.h"
 #include "profile/point_text.h"
+#include "profile/reading/advice.h"
 #include "profile/reading/common_keys.h"
 
 namespace rtugate {
@@ -57,6 +58,8 @@ std::optional<SafeTarget> read_named_target(Section& keys, const Config& config)
 std::optional<Range> read_safe_address(Section& keys) {
   const Table table = read_table(keys["table"]).value_or(Table::holding);
   const auto address = keys.require("address", R"("address: 5", or a "point")").integer(0, UINT16_MAX);
+  // Nothing else would show the mistake before the watchdog trips.
+  if (address) warn_of_register_number(keys["address"], fmt::format("write 0x{:04X}", *address));
   if (!is_writable(table)) keys["table"].reject("only coils and holding registers can be written");
   return address && is_writable(table) ? std::optional{Range{table, *address, 1}} : std::nullopt;
 }

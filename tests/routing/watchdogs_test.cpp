@@ -275,6 +275,7 @@ TEST_F(WatchedPlant, MistakesAreRefusedWithACure) {
       {"write: {unit: 1, address: 0, value: 65536}", "does not fit"},
       {"write: {unit: 1, table: input, address: 0, value: 0}", "only coils and holding registers"},
       {"write: {unit: 1, address: 0}", "value: 0"},
+      {"write: {unit: 1, address: 40001, value: 0}", "write \"table: holding, address: 0\""},
       {"write: [{unit: 2, address: 0, value: 0}, {unit: 2, address: 0, value: 1}]", "has a safe value already"},
       {"master: plc, " + safe, "cannot stand beside"},
       {"role: operator, " + safe, "no listener has \"tls\""},
@@ -285,6 +286,7 @@ TEST_F(WatchedPlant, MistakesAreRefusedWithACure) {
   EXPECT_THAT(problems_in(site(watchdog(safe) + ", " + watchdog(safe))), HasSubstr("another watchdog has that name"));
   EXPECT_THAT(problems_in(site("{name: w, master: pcl, silent_for: 1s}")), HasSubstr("did you mean \"plc\""));
   EXPECT_THAT(problems_in(site(watchdog(safe))), Not(HasSubstr("watchdog")));
+  EXPECT_THAT(problems_in(site(watchdog("write: {unit: 1, address: 0x9C41, value: 0}"))), Not(HasSubstr("address")));
 }
 
 }  // namespace rtugate

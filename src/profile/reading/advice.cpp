@@ -130,17 +130,21 @@ void warn_of_alternatives(const Value& where, const Point& point, const Replies&
                   in_quotes(point.name), in_quotes(name)));
 }
 
+bool warn_of_register_number(const Value& address, std::string_view if_meant) {
+  const std::string written = address.is_list() || address.is_map() ? "" : address.text().value_or("");
+  const std::int64_t number = written.starts_with("0x") ? 0 : parse_integer(written).value_or(0);
+  if (number <= 30000 || number >= 50000 || number == 40000) return false;
+  address.warn(
+      fmt::format("addresses count from 0. If {} is a register number from a manual, write \"table: {}, address: {}\". "
+                  "If the device really has such addresses, {}",
+                  number, number < 40000 ? "input" : "holding", number % 10000 - 1, if_meant));
+  return true;
+}
+
 void warn_of_register_numbers(const Value& points) {
   for (const Value& point : points.list()) {
     for (const Value& key : point.is_map() ? point.entries() : std::vector<Value>{}) {
-      const std::string written =
-          key.key() == "address" && !key.is_list() && !key.is_map() ? key.text().value_or("") : "";
-      const std::int64_t address = written.starts_with("0x") ? 0 : parse_integer(written).value_or(0);
-      if (address <= 30000 || address >= 50000 || address == 40000) continue;
-      return key.warn(fmt::format(
-          "addresses count from 0. If {} is a register number from a manual, write \"table: {}, address: {}\". "
-          "If the device really has such addresses, add \"numbering: 0\" beside \"points\"",
-          address, address < 40000 ? "input" : "holding", address % 10000 - 1));
+      if (key.key() == "address" && warn_of_register_number(key, R"(add "numbering: 0" beside "points")")) return;
     }
   }
 }

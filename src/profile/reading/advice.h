@@ -13,7 +13,10 @@ void warn_of_binding(Section& keys, const Point& point, const std::vector<const 
 /// For a `stream` whose list of patterns looks like several kinds of message.
 void warn_of_alternatives(const Value& where, const Point& point, const std::vector<const Template*>& replies);
 
-/// For the first address that looks like 30001 or 40001.
+/// For an address that looks like 30001 or 40001. `if_meant` says how to do without the warning. Returns whether it
+/// has.
+bool warn_of_register_number(const Value& address, std::string_view if_meant);
+/// The same for the first such point.
 void warn_of_register_numbers(const Value& points);
 
 }  // namespace rtugate
