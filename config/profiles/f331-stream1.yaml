@@ -9,14 +9,17 @@ options:
   interface:
     rs485: {id: "{address:dec2}"}
     rs232c: {id: ""}
+  decimal_point:  # while it is optional, a value that loses it on the wire passes for one without decimals
+    optional: {places: 0-3, five: dec5, six: dec6}
+    required: {places: 1-3, five: number digits=5 decimals=1-3, six: number digits=5 decimals=1-3}
 
 frame:
   reply: "GS{id},{state:byte},{ok:G|N|F},{hi_lo:H|L|G|N|F},{hh_ll:H|L|G|N|F},{zero:Z|N},{body}<CR>"
   trailer: "<LF>"  # the terminator is CR from the factory, and can be set to CR LF
 stream:  # the layout without decimals is unknown, so each likely one is taken
-  - "{reading:number sign=+- digits=5 decimals=0-3}"
-  - "{reading:dec5 sign=+-} "
-  - "{reading:dec6 sign=+-}"
+  - "{reading:number sign=+- digits=5 decimals={places}}"
+  - "{reading:{five} sign=+-} "
+  - "{reading:{six} sign=+-}"
 
 points:
   - {name: hh, table: discrete, address: 2, field: hh_ll, map: {H: 1, N: 1}, other: 0}
@@ -40,5 +43,8 @@ examples:
   - {point: value, address: 5, reply: "GS05, ,G,G,G,N,+010.00<CR>", value: 1000}
   - {point: overload, address: 5, reply: "GS05,O,N,H,H,N,+099.99<CR><LF>", value: 1}
   - {point: value_float, options: {interface: rs232c}, reply: "GS, ,G,G,G,N,-001.25<CR><LF>", value: -1.25}
+  - {point: value_float, options: {decimal_point: required}, address: 5, reply: "GS05, ,G,G,G,N,+010.00<CR>", value: 10}
+  - {point: value_float, options: {decimal_point: required}, address: 5, reply: "GS05, ,G,G,G,N,+010.00<CR>",
+     then: {reply: "GS05, ,G,G,G,N,+01000<CR>"}, exception: 4}
   - {point: value_float, address: 5, reply: "GS05,O,N,H,H,N,+045.67<CR>", exception: 4}
   - {point: value_float, address: 5, reply: "GS05,H,N,H,H,N,+123.45<CR>", exception: 4}

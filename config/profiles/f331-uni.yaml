@@ -16,6 +16,9 @@ options:
   overload:  # asking for it takes one more exchange
     check: {load: load, ofl: ofl}
     ignore: {load: "", ofl: ""}
+  decimal_point:  # while it is optional, a value that loses it on the wire passes for one without decimals
+    optional: {places: 0-3, five: dec5, six: dec6}
+    required: {places: 1-3, five: number digits=5 decimals=1-3, six: number digits=5 decimals=1-3}
 
 frame:
   request: "{to}{body}<CR>"
@@ -26,9 +29,9 @@ commands:
   measure:
     send: "{command}"
     reply:  # the layout without decimals is unknown, so each likely one is taken
-      - "{command}{reading:number sign=+- digits=5 decimals=0-3}"
-      - "{command}{reading:dec5 sign=+-} "
-      - "{command}{reading:dec6 sign=+-}"
+      - "{command}{reading:number sign=+- digits=5 decimals={places}}"
+      - "{command}{reading:{five} sign=+-} "
+      - "{command}{reading:{six} sign=+-}"
   status_1:  # order inferred
     send: RC
     reply: "RC{plus_load:0|1}{minus_load:0|1}{ofl2:0|1}{ofl1:0|1}{hh:0|1}{ll:0|1}{calibration_error:dec1}"

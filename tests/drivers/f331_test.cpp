@@ -43,6 +43,16 @@ TEST_F(F331, EveryLikelyLayoutWithoutDecimalsIsTaken) {
   }
 }
 
+TEST(F331Replies, AValueThatHasLostARequiredPointIsAskedForAgain) {
+  for (const std::string value : {"+01000", "+01000 ", "+010600", "+01000."}) {
+    FakeLine line{"baud: 19200, devices: [{unit: 1, profile: f331-uni, options: {decimal_point: required}}]"};
+    const auto asked = line.ask(Unit{1}, "04 0003 0001");
+    line.exchange("NO01RA<CR>", "ID01RA" + value + "<CR>");
+    line.exchange("NO01RA<CR>", "ID01RA+010.01<CR>");
+    EXPECT_EQ(asked.answer(), hex("04 02 03E9")) << value;
+  }
+}
+
 TEST(F331Replies, AnythingButTheExactReplyIsNone) {
   for (const char* reply : {"ID01RA+10.00<CR>", "ID01RA+0100.00<CR>", "ID01RA010.00<CR>", "ID01RA+0<NUL>0.00<CR>",
                             "ID02RA+010.00<CR>", "ID01RB+010.00<CR>", "ID01RA+010.00", "ID01RA+0.1.000<CR>"}) {
