@@ -6,13 +6,26 @@ export DEBIAN_FRONTEND=noninteractive
 trap 'echo "package test failed at line $LINENO: $BASH_COMMAND" >&2' ERR
 config=/etc/rtugate/rtugate.yaml
 
+# The files that the sample of 0.2.0 names. The gateway is its own authority here.
+make_certificates() (
+  cd /etc/rtugate/tls
+  openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 365 -subj /CN=gateway \
+    -keyout gateway.key -out gateway.pem 2>/dev/null
+  cp gateway.pem ca.pem
+  openssl ca -config <(printf '[own]\ndatabase = /dev/null\n') -name own -gencrl -crldays 365 -md sha256 \
+    -cert ca.pem -keyfile gateway.key -out plant.crl 2>/dev/null
+  chmod 640 ./*
+)
+
 if [ -e earlier.deb ]; then
-  apt-get install -y -qq --no-install-recommends ./earlier.deb systemd >/dev/null
+  apt-get install -y -qq --no-install-recommends ./earlier.deb systemd openssl >/dev/null
   cp earlier/*.yaml /etc/rtugate
+  if grep -q tls/gateway.pem "$config"; then make_certificates; fi
+  runuser -u rtugate rtugate check >/dev/null
   rtugate map --format csv >map.before
   apt-get install -y -qq --no-install-recommends -o Dpkg::Options::=--force-confdef ./old.deb </dev/null >/dev/null
   cmp earlier/rtugate.yaml "$config"
-  rtugate check >/dev/null
+  runuser -u rtugate rtugate check >/dev/null
   rtugate map --format csv >map.after
   [ -z "$(comm -23 <(cut -d, -f1-7 map.before | sort) <(cut -d, -f1-7 map.after | sort))" ]
   [ "$(stat -c '%U:%G %a' /etc/rtugate/tls)" = "root:rtugate 2750" ]
