@@ -165,6 +165,8 @@ class Episode {
     gateway_ = std::make_unique<Gateway>(wires_, now_);
     gateway_->apply(parsed());
     ledger_.keeper().configured(now_, true);
+    lines_.assign(wire_of_.size(), "");
+    note_lines();
     for (int device = 1; device <= devices(); ++device) connect(device);
     for (int n = dice_.between(1, 6); n > 0; --n) connect();
   }
@@ -206,6 +208,14 @@ class Episode {
     }
     gateway_->apply(parsed());
     ledger_.keeper().configured(now_, false);
+    note_lines();
+  }
+
+  void note_lines() {
+    for (std::size_t wire = 0; wire < lines_.size(); ++wire) {
+      const std::string keys = site_.line_yaml(wire);
+      if (std::exchange(lines_[wire], keys) != keys) ledger_.line_replaced(wire, now_);
+    }
   }
 
   void pause(Duration time) {
@@ -330,6 +340,7 @@ class Episode {
     asked.not_before = confirmed_;
     if (const auto write = parse_write(asked.adu.pdu)) {
       asked.write = &ledger_.add_write(client.caller, asked.unit(), write->values);
+      asked.write->asked = now_;
       asked.write->start_by = now_ + site_.max_wait();
     }
     client.next = now_ + dice_.up_to(rest_of(client));
@@ -469,6 +480,7 @@ class Episode {
     judge_write(asked, answer, has_been_answering(asked));
     if (is_exception(answer)) return;
     for (const auto& [device, time] : asked.write->executed) confirmed_[device] = std::max(confirmed_[device], time);
+    asked.write->confirmed = now_;
     ++totals_.writes;
   }
 
@@ -483,6 +495,8 @@ class Episode {
   Ledger ledger_{site_};
   std::map<std::string, Wire> wires_;
   std::vector<Wire*> wire_of_;
+  /// By wire, the keys of the line in force.
+  Strings lines_;
   std::map<ClientId, Client> clients_;
   std::unique_ptr<Gateway> gateway_;
   Time next_upset_ = kNever;

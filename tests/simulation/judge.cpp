@@ -39,6 +39,7 @@ void judge_read(const Asked& asked, const Pdu& answer, Time made, const Site& si
     // A polled value's age counts until the moment of the answer, and a remembered one's until that of the question.
     const Time oldest = (is_virtual ? made : asked.asked) - cell.max_age;
     ledger.check(cell, (*values)[n], written == asked.not_before.end() ? oldest : std::max(oldest, written->second));
+    ledger.check_shown(cell, (*values)[n], asked.asked);
     if (n > 0 && fit_one_frame(asked, asked.cells[n - 1], cell, site) &&
         !ledger.share_a_frame((*values)[n - 1], (*values)[n]))
       throw Violation{"wrong answer: what fits one frame came from two"};

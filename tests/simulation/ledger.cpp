@@ -26,6 +26,8 @@ bool Ledger::has_fault(int device, const Range& range) {
 Words Ledger::sample(int device, const Range& range, Time now) {
   Words values;
   ++frames_;
+  for (; !unshown_.empty() && unshown_.begin()->first <= now; unshown_.erase(unshown_.begin()))
+    holding_[unshown_.begin()->second.first] = unshown_.begin()->second.second;
   const bool is_faulty = has_fault(device, range);
   for (int address = range.first; address < range.end(); ++address) {
     if (range.table == Table::input && address > 0 && address == site_.hardware(device).flag) {
@@ -44,7 +46,11 @@ Words Ledger::sample(int device, const Range& range, Time now) {
 
 void Ledger::execute(WriteRecord& record, int device, const Write& write, Time now) {
   int address = write.range.first;
-  for (const std::uint16_t value : write.values) holding_[{device, Table::holding, address++}] = value;
+  for (const std::uint16_t value : write.values) {
+    const Register place{device, Table::holding, address++};
+    written_[place] = value;
+    unshown_.emplace(now + site_.hardware(device).shows_writes_after, std::pair{place, value});
+  }
   record.executed[device] = now;
   record.registers_written += write.values.size();
 }
@@ -69,7 +75,15 @@ Ledger::WriteRecord& Ledger::check_safe_frame(std::size_t wire, int device, cons
 }
 
 Ledger::WriteRecord& Ledger::check_frame(std::size_t wire, int device, const Write& write, Time now) {
-  if (write.values[0] >= kSafeValue) return check_safe_frame(wire, device, write, now);
+  WriteRecord& record = write.values[0] >= kSafeValue ? check_safe_frame(wire, device, write, now)
+                                                      : check_clients_frame(wire, device, write, now);
+  for (int each = 1; each <= site_.devices(); ++each) {
+    if (device == each || (device == 0 && site_.hardware(each).wire == wire)) last_sent_[each] = &record;
+  }
+  return record;
+}
+
+Ledger::WriteRecord& Ledger::check_clients_frame(std::size_t wire, int device, const Write& write, Time now) {
   WriteRecord& record = *latest_writes_.at(write.values[0]);
   const bool starts = record.frames++ == 0;
   if (record.is_answered || (starts && record.is_abandoned))
@@ -105,6 +119,21 @@ void Ledger::check(const Cell& cell, std::uint16_t value, Time not_before) const
     throw Violation{fmt::format("wrong answer: a value that the register never held ({})", place)};
   throw Violation{
       fmt::format("wrong answer: a value that is too old ({}, by {})", place, to_string(not_before - sampled->second))};
+}
+
+// Each write begins the gateway's looks anew, so only the latest to a device binds it.
+void Ledger::check_shown(const Cell& cell, std::uint16_t value, Time asked) const {
+  const auto sent = last_sent_.find(cell.device);
+  if (sent == last_sent_.end()) return;
+  const WriteRecord& record = *sent->second;
+  if (asked - site_.hardware(cell.device).shows_writes_after - kReadAgainWithin < record.confirmed ||
+      record.asked <= replaced_.at(cell.wire))
+    return;
+  for (std::size_t n = 0; n < record.cells.size(); ++n) {
+    if (record.cells[n].is(cell) && value != record.values[n] &&
+        written_.at({cell.device, cell.table, cell.address}) == record.values[n])
+      throw Violation{"wrong answer: the value from before a write that its device shows by now"};
+  }
 }
 
 }  // namespace rtugate::simulation

@@ -31,6 +31,7 @@ class Ledger {
     int frames = 0, refusals = 0;
     /// The device and the register that it reached last.
     std::optional<std::pair<int, int>> latest;
+    Time asked = kLongAgo, confirmed = kNever;
     /// Its first frame must not come later.
     Time start_by = kNever;
     /// Its client has the answer, or is gone.
@@ -62,7 +63,11 @@ class Ledger {
 
   /// Throws unless the device gave out that value for that register at `not_before` or later.
   void check(const Cell& cell, std::uint16_t value, Time not_before) const;
-  /// The same for two values of input registers that came in the same frame.
+  /// Throws if a device has long shown a confirmed write, and the value is still the one from before.
+  void check_shown(const Cell& cell, std::uint16_t value, Time asked) const;
+  /// The line on that wire starts anew, and knows of no earlier write.
+  void line_replaced(std::size_t wire, Time now) { replaced_[wire] = now; }
+  /// Whether two values of input registers came in the same frame.
   bool share_a_frame(std::uint16_t one, std::uint16_t other) const { return frame_of_.at(one) == frame_of_.at(other); }
 
  private:
@@ -71,6 +76,7 @@ class Ledger {
   /// Lets a device's fault begin or end between any two of its frames. Returns whether it has one.
   bool has_fault(int device, const Range& range);
 
+  WriteRecord& check_clients_frame(std::size_t wire, int device, const Write& write, Time now);
   WriteRecord& check_safe_frame(std::size_t wire, int device, const Write& write, Time now);
 
   const Site& site_;
@@ -82,7 +88,12 @@ class Ledger {
   std::map<int, int> faults_;
   std::set<std::uint16_t> faulty_values_;
   std::uint16_t last_value_ = 0;
-  std::map<Register, std::uint16_t> holding_;
+  /// What a read gives, and what it will give once every write shows.
+  std::map<Register, std::uint16_t> holding_, written_;
+  std::multimap<Time, std::pair<Register, std::uint16_t>> unshown_;
+  /// By device, the write that it was last sent a frame of.
+  std::map<int, const WriteRecord*> last_sent_;
+  std::map<std::size_t, Time> replaced_;
   std::map<std::pair<Register, std::uint16_t>, Time> last_sampled_;
   int frames_ = 0;
   std::map<std::uint16_t, int> frame_of_;

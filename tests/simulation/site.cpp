@@ -36,6 +36,7 @@ std::string protocol_keys(Dice& dice, Way way, Site::Hardware& hardware, bool& h
   }
   std::string keys = dice.percent(25) ? "protocol: modbus-ascii" : "protocol: modbus-rtu";
   if (way == Way::modbus_tcp) keys = "protocol: modbus-tcp";
+  if (dice.percent(20)) hardware.shows_writes_after = dice.one_of({250, 750, 1500, 2500}) * 1ms - kReadAgainWithin;
   hardware.most = dice.one_of({125, 125, 125, 1, 1, 2, 3});
   if (hardware.most < 125) keys += fmt::format(", max_registers: {}", hardware.most);
   hardware.has_pair = dice.percent(40);

@@ -19,6 +19,9 @@ inline constexpr int kGroups = 4;
 /// Above all that clients write.
 inline constexpr std::uint16_t kSafeValue = 60000;
 
+/// A device that shows a write late does so this long before the gateway has promised to read it again.
+inline constexpr Duration kReadAgainWithin = 100ms;
+
 /// One register of one device, or with device 0 of all on one wire.
 struct Cell {
   int device = 0;
@@ -63,6 +66,8 @@ class Site {
     bool has_pair = false;
     /// The input register that says whether input registers 0 and 1 are faulty; 0 for none.
     int flag = 0;
+    /// For so long after a write it still gives the old value.
+    Duration shows_writes_after{};
   };
 
   /// It watches one group: its connections, or its master.
@@ -86,6 +91,7 @@ class Site {
   /// Every device is at the unit of its number again, everybody may use it, and there is no watchdog.
   void complete();
   std::string yaml() const;
+  std::string line_yaml(std::size_t wire) const;
 
   /// A cell for each address, and for a broadcast that for each line. Empty if the request leads nowhere.
   std::vector<Cell> meaning(const Caller& caller, int unit, const Range& range) const;
@@ -133,7 +139,6 @@ class Site {
   const Entry* entry_of(int device) const;
   bool has_line(std::size_t wire) const;
   std::vector<Block> blocks() const;
-  std::string line_yaml(std::size_t wire) const;
   static std::string rule_yaml(const Rule& rule);
 
   std::vector<Port> ports_;
