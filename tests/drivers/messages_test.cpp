@@ -68,6 +68,22 @@ TEST_F(Talkers, ASoundSentenceThatDoesNotFitTakesItsOldValuesAwayAndIsExplained)
   EXPECT_THAT(diagnosis().text, AllOf(HasSubstr("1,08,0.90,\""), HasSubstr("\"high,M")));
 }
 
+TEST_F(Talkers, ASpeedThatWasNotMeasuredIsNoValue) {
+  listen("nmea-gps");
+  const std::string start = "GPRMC,101500.00,A,4807.038,N,01131.000,E,2.500,84.0,010125,";
+  // Old receivers give no mode. The E before it is east, and the S after it is "safe".
+  for (const char* end : {"", ",", "3.1,E", ",,", "3.1,E,A", ",,D,S"}) {
+    hear(sentence(start + end));
+    EXPECT_EQ(read("04 0004 0002"), hex("04 04 40200000")) << end;
+    EXPECT_EQ(read("04 0014 0002"), hex("04 04 42A80000")) << end;
+  }
+  for (const char* end : {",,E", "3.1,W,M", ",,S,V", ",,N"}) {
+    hear(sentence(start + end));
+    EXPECT_EQ(read("04 0004 0002"), hex("84 04")) << end;
+    EXPECT_EQ(read("04 0014 0002"), hex("84 04")) << end;
+  }
+}
+
 TEST_F(Talkers, RecordsComeInAnyOrderAndTwoBlocksTakeTurns) {
   listen("vedirect");
   hear(victron_block("<CR><LF>I<TAB>-500<CR><LF>NEW<TAB>x y<CR><LF>V<TAB>12500"));
