@@ -20,6 +20,7 @@ TEST_F(WatchedDaemon, ASilentClientLeavesASafeStateThatAllViewsShow) {
   program().signal(SIGHUP);
   EXPECT_TRUE(program().prints("reloaded"));
   EXPECT_EQ(scada.ask(2, read), hex("83 0A"));
+  EXPECT_THAT(command({"read", "2", "0"}).errors, HasSubstr("a watchdog has cut it off"));
   EXPECT_THAT(command({"status"}).output, AllOf(HasSubstr("tripped"), HasSubstr("unit 2: A watchdog has cut it off")));
   Client metrics{second_port()};
   metrics.send(text("GET /metrics HTTP/1.0<CR><LF>Host: 127.0.0.1<CR><LF><CR><LF>"));

@@ -19,7 +19,8 @@ Exit report_failure(const Selection& selection, const ModbusClient& client, cons
     hint = was_write ? "; the instrument refused or kept another value, and may be locked"
                      : "; the instrument reports an error, or its value does not fit the register";
   }
-  if (client.exception() == Exception::no_path) hint = "; no line has that unit, or its port is missing";
+  if (client.exception() == Exception::no_path)
+    hint = "; no line has that unit, its port is missing, or a watchdog has cut it off";
   if (client.exception() == Exception::no_reply) hint = "; \"rtugate status\" says why";
   if (was_write && client.exception().value_or(Exception::no_reply) == Exception::no_reply)
     hint += "; it may have been written, so read it back";
