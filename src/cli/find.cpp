@@ -65,7 +65,7 @@ Result<Collected> collect(const Endpoint& gateway, Unit unit, const std::vector<
   return all;
 }
 
-void print_locations(const std::vector<Location>& found, int unit) {
+void print_locations(const std::vector<Location>& found) {
   std::vector<Strings> rows = {{"table", "address", "number", "type", "word order", "scale", "value"}};
   for (const Location& each : std::span{found}.first(std::min(found.size(), kMostLocationsShown))) {
     rows.push_back({to_string(each.place.table), std::to_string(each.place.first),
@@ -73,13 +73,15 @@ void print_locations(const std::vector<Location>& found, int unit) {
                     to_string(each.encoding.order), fmt::format("{:g}", each.encoding.scale),
                     number_text(each.encoding, each.value)});
   }
-  const Location& best = found.front();
   fmt::print("{}\n", as_table(rows));
   if (found.size() > 1)
     fmt::print(
         "{} readings fit, and the likeliest is first. To be sure, search again when the display shows another "
         "number.\n",
         found.size());
+}
+
+void suggest_point(const Location& best, int unit) {
   if (best.encoding.type == PointType::int16 && best.value.value() > 0)
     fmt::print("If it is never negative and can pass 32767 counts, write uint16.\n");
   if (best.place.first > 30'000 && best.place.first < 50'000)
@@ -87,7 +89,7 @@ void print_locations(const std::vector<Location>& found, int unit) {
   fmt::print("Add this to unit {} in the configuration:\n\n        points: [{}]\n", unit, point_yaml(best));
 }
 
-Exit report_locations(const std::vector<Location>& found, const FindOptions& options) {
+Exit report_locations(const std::vector<Location>& found, const FindOptions& options, bool takes_points) {
   Printed list = Printed::array();
   for (const Location& each : options.json ? found : std::vector<Location>{}) {
     list.push_back({{"table", to_string(each.place.table)},
@@ -105,7 +107,9 @@ Exit report_locations(const std::vector<Location>& found, const FindOptions& opt
         fmt::format("no register holds {}; give fewer digits if it moves, or try --changed or other --addresses",
                     options.value));
   }
-  if (!options.json) print_locations(found, options.unit);
+  if (options.json) return Exit::success;
+  print_locations(found);
+  if (takes_points) suggest_point(found.front(), options.unit);
   return Exit::success;
 }
 
@@ -160,7 +164,8 @@ Exit find_command(const std::string& config_path, const FindOptions& options) {
   if (config && !is_on_line(*config, unit, options.line)) return report_wrong_line(unit, options.line);
   const auto collected = collect(*endpoint, unit, *addresses);
   if (!collected) return report(Exit::failure, collected.error());
-  return shown ? report_locations(locate(*shown, collected->registers), options)
+  const bool takes_points = !config || !config->routing.units_in_memory()[number(unit)];
+  return shown ? report_locations(locate(*shown, collected->registers), options, takes_points)
                : report_changes(*endpoint, *collected, options);
 }
 

@@ -35,6 +35,13 @@ TEST_F(Find, ItOnlyReadsAndItsLastLineNamesAWorkingPoint) {
   EXPECT_EQ(command({"read", "1.value"}).output, "230.14\n");
 }
 
+TEST_F(Find, AVirtualUnitTakesNoPointsSoNoneIsSuggested) {
+  plug_meter();
+  start(one_line("units: [1]") + "virtual_units: {unit: 100, blocks: {at: 3, value: 2301}}\n");
+  EXPECT_THAT(command({"find", "100", "230.1", "--addresses", "0-5"}).output,
+              AllOf(HasSubstr("40004"), testing::Not(HasSubstr("points:"))));
+}
+
 TEST_F(Find, SaysWhyItHasFoundNothing) {
   plug_meter();
   start(one_line("units: [1]"));
