@@ -355,6 +355,7 @@ class Episode {
   void note_arrival(const Client& client, Asked& asked) {
     ledger_.keeper().asked(client.caller, now_);
     asked.cells = site_.meaning(client.caller, asked.unit(), asked.range);
+    asked.constants = site_.constants(client.caller, asked.unit(), asked.range);
     // A master's repeat of a write that nothing came of is a new request.
     if (Ledger::WriteRecord* write = asked.write; write != nullptr && write->frames == write->refusals) {
       write->cells = asked.cells;

@@ -21,10 +21,11 @@ bool fit_one_frame(const Asked& asked, const Cell& one, const Cell& other, const
 
 void judge_read(const Asked& asked, const Pdu& answer, Time made, const Site& site, const Ledger& ledger) {
   const bool is_virtual = asked.unit() == kVirtual;
+  const bool leads_nowhere = asked.cells.empty() && asked.constants.empty();
   if (is_exception(answer)) {
     const bool is_flagged =
         exception_in(answer) == Exception::device_failure && std::ranges::any_of(asked.cells, &Cell::is_flagged);
-    const bool is_earned = is_virtual ? asked.cells.empty() || is_flagged : asked.range.first == kRefusedRegister;
+    const bool is_earned = is_virtual ? leads_nowhere || is_flagged : asked.range.first == kRefusedRegister;
     const bool is_overload = exception_in(answer) == Exception::device_failure && asked.met_overload;
     if (!is_the_gateways_own(exception_in(answer)) && !is_earned && !is_overload)
       throw Violation{"wrong answer: another request's exception"};
@@ -32,8 +33,11 @@ void judge_read(const Asked& asked, const Pdu& answer, Time made, const Site& si
   }
   const auto values = parse_read_answer(asked.range, answer);
   if (!values) throw Violation{"wrong answer: another count"};
-  if (asked.cells.empty()) throw Violation{"wrong answer: values from a unit that leads nowhere"};
-  for (std::size_t n = 0; n < values->size(); ++n) {
+  if (leads_nowhere) throw Violation{"wrong answer: values from a unit that leads nowhere"};
+  if (!std::equal(values->begin() + std::ssize(asked.cells), values->end(), asked.constants.begin(),
+                  asked.constants.end()))
+    throw Violation{"wrong answer: not the constant"};
+  for (std::size_t n = 0; n < asked.cells.size(); ++n) {
     const Cell& cell = asked.cells[n];
     const auto written = asked.not_before.find(cell.device);
     // A polled value's age counts until the moment of the answer, and a remembered one's until that of the question.

@@ -14,6 +14,7 @@ struct Asked {
   Time asked;
   /// What it meant when the gateway got it. Each age is the greatest that has been in force for that since.
   std::vector<Cell> cells;
+  Words constants;
   /// By device: the values may be no older, because of writes that were confirmed before.
   std::map<int, Time> not_before;
   Ledger::WriteRecord* write = nullptr;

@@ -187,6 +187,10 @@ bool Site::has_line(std::size_t wire) const {
   return std::ranges::any_of(entries_, [&](const Entry& entry) { return hardware(entry.device).wire == wire; });
 }
 
+bool Site::is_tied(const Caller& caller) const {
+  return caller.may_be_tied && tied_to_ >= 0 && has_line(static_cast<std::size_t>(tied_to_));
+}
+
 std::vector<Site::Block> Site::blocks() const {
   std::vector<Block> present = blocks_;
   std::erase_if(present, [&](const Block& block) { return entry_of(block.device) == nullptr; });
@@ -194,9 +198,10 @@ std::vector<Site::Block> Site::blocks() const {
 }
 
 int Site::virtual_size(bool writable) const {
-  return 2 * static_cast<int>(std::ranges::count_if(blocks_, [&](const Block& block) {
-           return entry_of(block.device) != nullptr && (!writable || block.table == Table::holding);
-         }));
+  const auto count = std::ranges::count_if(blocks_, [&](const Block& block) {
+    return entry_of(block.device) != nullptr && (!writable || block.table == Table::holding);
+  });
+  return 2 * static_cast<int>(count) + (count > 0 && !writable ? static_cast<int>(kConstant.size()) : 0);
 }
 
 std::string Site::line_yaml(std::size_t wire) const {
@@ -244,17 +249,20 @@ std::string Site::yaml() const {
                                  entry_of(block.device)->unit, source, block.poll / 1ms,
                                  block.table == Table::holding));
   }
-  const bool is_tied = tied_to_ >= 0 && has_line(static_cast<std::size_t>(tied_to_));
+  if (!placed.empty()) {
+    placed.push_back(
+        fmt::format("{{at: {}, value: {}, type: uint32}}", 2 * placed.size(), kConstant[0] * 0x10000U + kConstant[1]));
+  }
   return fmt::format(
       "server: {{max_wait: {}ms, listen: [502, {{address: 503{}}}]}}\nlines: [{}]\nclients: [{}]\nmasters: [{}]\n{}{}",
-      max_wait_ / 1ms, is_tied ? ", line: " + ports_[static_cast<std::size_t>(tied_to_)].name : "", joined(lines, ", "),
-      joined(clients, ", "), joined(masters, ", "), watchdog_yaml(),
+      max_wait_ / 1ms,
+      is_tied({.may_be_tied = true}) ? ", line: " + ports_[static_cast<std::size_t>(tied_to_)].name : "",
+      joined(lines, ", "), joined(clients, ", "), joined(masters, ", "), watchdog_yaml(),
       placed.empty() ? "" : fmt::format("virtual_units: {{unit: {}, blocks: [{}]}}", kVirtual, joined(placed, ", ")));
 }
 
 std::vector<Cell> Site::meaning(const Caller& caller, int unit, const Range& range) const {
-  const bool is_tied = caller.may_be_tied && tied_to_ >= 0 && has_line(static_cast<std::size_t>(tied_to_));
-  const auto reaches = [&](std::size_t wire) { return !is_tied || std::cmp_equal(wire, tied_to_); };
+  const auto reaches = [&](std::size_t wire) { return !is_tied(caller) || std::cmp_equal(wire, tied_to_); };
   std::vector<Cell> cells;
   for (std::size_t wire = 0; unit == 0 && wire < ports_.size(); ++wire) {
     if (has_line(wire) && ports_[wire].broadcasts && reaches(wire))
@@ -265,15 +273,23 @@ std::vector<Cell> Site::meaning(const Caller& caller, int unit, const Range& ran
     cells.push_back({entry->device, range.table, range.first + n, hardware(entry->device).wire,
                      entry->max_age > 0ms ? entry->max_age : kPeriodsUntilStale * entry->poll, 0});
   }
-  if (unit != kVirtual || is_tied || range.end() > virtual_size(false)) return cells;
+  if (unit != kVirtual || is_tied(caller) || range.end() > virtual_size(false)) return cells;
   const std::vector<Block> present = blocks();
-  for (int at = range.first; at < range.end(); ++at) {
+  for (int at = range.first; at < range.end() && at / 2 < std::ssize(present); ++at) {
     const Block& block = present[static_cast<std::size_t>(at / 2)];
     const Duration own = entry_of(block.device)->max_age;
     cells.push_back({block.device, block.table, block.address + at % 2, hardware(block.device).wire,
                      own > 0ms ? own : kPeriodsUntilStale * block.poll, at / 2, is_flagged(block)});
   }
   return cells;
+}
+
+Words Site::constants(const Caller& caller, int unit, const Range& range) const {
+  const int size = virtual_size(false);
+  if (unit != kVirtual || is_tied(caller) || range.end() > size) return {};
+  const Range whole{range.table, size - static_cast<int>(kConstant.size()), static_cast<int>(kConstant.size())};
+  return whole.overlaps(range) ? slice({kConstant.begin(), kConstant.end()}, whole, common_part(whole, range))
+                               : Words{};
 }
 
 bool Site::allows(const Caller& caller, int unit, const std::vector<Cell>& cells, const Words& values) const {

@@ -19,6 +19,9 @@ inline constexpr int kGroups = 4;
 /// Above all that clients write.
 inline constexpr std::uint16_t kSafeValue = 60000;
 
+/// The last two registers of the virtual unit.
+inline constexpr std::array<std::uint16_t, 2> kConstant = {0xFEDC, 0xFE10};
+
 /// A device that shows a write late does so this long before the gateway has promised to read it again.
 inline constexpr Duration kReadAgainWithin = 100ms;
 
@@ -93,8 +96,10 @@ class Site {
   std::string yaml() const;
   std::string line_yaml(std::size_t wire) const;
 
-  /// A cell for each address, and for a broadcast that for each line. Empty if the request leads nowhere.
+  /// A cell for each address, and for a broadcast that for each line. Empty if the request leads to no device.
   std::vector<Cell> meaning(const Caller& caller, int unit, const Range& range) const;
+  /// The values of constants that follow those cells.
+  Words constants(const Caller& caller, int unit, const Range& range) const;
   bool allows(const Caller& caller, int unit, const std::vector<Cell>& cells, const Words& values) const;
 
   bool has_watchdog() const { return watchdog_.is_on; }
@@ -138,6 +143,7 @@ class Site {
   bool is_flagged(const Block& block) const;
   const Entry* entry_of(int device) const;
   bool has_line(std::size_t wire) const;
+  bool is_tied(const Caller& caller) const;
   std::vector<Block> blocks() const;
   static std::string rule_yaml(const Rule& rule);
 
