@@ -2,6 +2,7 @@
 #include "line/diagnosis.h"
 #include "modbus/ascii.h"
 #include "support/fake_line.h"
+#include "support/property.h"
 
 namespace rtugate {
 
@@ -248,6 +249,35 @@ TEST_F(ServingWrites, ServiceReturnsAfterALostConfirmationThoughTheMasterNeverPa
     if (value != 12) hear({"01 10 0001 0001"});
   }
   EXPECT_EQ(read("03 0001 0001"), "03020039");
+}
+
+TEST(ServingWritesInTrouble, AClientGetsWhatTheDeviceHoldsOrAnException) {
+  enum class Fate { confirmed, refused, confirmation_lost, unheard };
+  int served = 0;
+  holds([&] {
+    FakeLine line{"baud: 9600, listen_only: true, serve_writes: true, units: [1-2]"};
+    std::map<std::pair<int, int>, std::uint16_t> held;
+    for (std::uint16_t value = 1; value < 30; ++value) {
+      const int unit = any_int(1, 2);
+      const Range range{Table::holding, any_int(0, 2), any_int(1, 2)};
+      const Pdu write = write_request({range, Words(static_cast<std::size_t>(range.count), value)}, any_int(0, 1) == 1);
+      const auto send = [&](const Pdu& pdu, Duration after) {
+        line.device_sends("0" + std::to_string(unit) + to_hex(pdu), {.after = after});
+      };
+      send(write, any_int(100, 3000) * 1ms);
+      const auto fate = static_cast<Fate>(std::max(0, any_int(-6, 3)));
+      if (fate == Fate::confirmed) send(write_answer(write).value(), 5ms);
+      if (fate == Fate::refused) send(exception_for(write, Exception::illegal_value), 5ms);
+      for (int at = range.first; at < range.end() && fate != Fate::refused && fate != Fate::unheard; ++at)
+        held[{unit, at}] = value;
+      const Range asked{Table::holding, any_int(0, 3), 1};
+      const Pdu answer = line.ask(Unit{low_byte(unit)}, to_hex(read_request(asked))).answer();
+      if (is_exception(answer)) continue;
+      RC_ASSERT(answer == read_answer(Table::holding, {held.at({unit, asked.first})}));
+      ++served;
+    }
+  });
+  EXPECT_GT(served, 1000);
 }
 
 TEST(ListeningInAscii, ServesAPair) {
