@@ -165,6 +165,22 @@ TEST_F(TcpHabits, WithAnyIdAReplyAmongStrayBytesNeedsTheRightLength) {
   EXPECT_EQ(asked.answer(), hex("83 0B"));
 }
 
+TEST_F(TcpHabits, WithAnyIdAHeartbeatIsNotTakenForTheStartOfTheReplyBehindIt) {
+  const std::array<const char*, 4> cases[] = {
+      {"address: 4", "04 0000 0002", "FF 0000 0000 0004 04 04 04 1111 2222", "84 0B"},
+      {"address: 1, reply_address: any", "01 0000 0008", "FF 0000 0000 0004 01 01 01 F0", "01 01 F0"},
+      {"address: 2, reply_address: any", "04 0000 0001", "00FF 0000 0000 0004 02 04 02 1111", "84 0B"},
+      {"address: 4", "04 0000 0002", "0000 0000 0000 04 04 04 1111 2222", "04 04 1111 2222"},
+      {"address: 1", "01 0000 0008", "0000 0000 0004 01 01 01 01", "01 01 01"}};
+  for (const auto& [keys, request, bytes, expected] : cases) {
+    FakeLine own{fmt::format("host: plc.example, retries: 0, transaction_id: any, devices: [{{unit: 1, {}}}]", keys)};
+    const auto asked = own.ask(Unit{1}, request);
+    own.next_frame();
+    own.device_sends(hex(bytes));
+    EXPECT_EQ(asked.answer(), hex(expected)) << bytes;
+  }
+}
+
 TEST_F(TcpHabits, WithAnyIdAReplyThatBeganBeforeTheRequestIsNotItsAnswer) {
   start("retries: 0, transaction_id: any");
   line().device_sends(hex("0000 0000 00"));

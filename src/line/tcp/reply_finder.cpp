@@ -15,6 +15,15 @@ bool carries_data(ByteView frame) {
   return code <= function::read_input || code == function::read_write;
 }
 
+// One or two stray bytes before a reply with id 0 make a header of length 0, and what follows may happen to fit too.
+bool has_reply_in_header(ByteView bytes, const ReplyFinder::Measure& measure) {
+  const auto begins_reply = [&](std::size_t at) {
+    const Match::Kind kind = bytes.size() > at + kTcpHeader ? measure(bytes.subspan(at)).kind : Match::Kind::none;
+    return kind == Match::Kind::reply || kind == Match::Kind::partial;
+  };
+  return stated_size(bytes) < kTcpHeader && (begins_reply(1) || begins_reply(2));
+}
+
 }  // namespace
 
 void ReplyFinder::request_sent(Duration byte_timeout) {
@@ -39,6 +48,7 @@ std::optional<ReplyFinder::Found> ReplyFinder::next(const Measure& measure, Time
     const ByteView rest = bytes.subspan(strays);
     if (!may_begin_tcp_frame(rest)) continue;
     match = rest.size() > kTcpHeader ? measure(rest) : Match{Match::Kind::partial};
+    if (match.kind == Match::Kind::reply && !has_ids_ && has_reply_in_header(rest, measure)) continue;
     if (match.kind != Match::Kind::none) break;
   }
   if (strays > 0) return take_strays(strays);
