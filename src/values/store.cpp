@@ -80,9 +80,10 @@ void Store::forget_outdated(const Range& range, Time now) {
   }
 }
 
-void Store::expect(const Write& write, Time now) {
+void Store::expect(const Write& write, Time began, Time now) {
   std::erase_if(expected_, [&](const auto& earlier) {
-    return earlier.second + kLooksAfterWrite.back() < now || write.range.contains(earlier.first.range);
+    return earlier.second + kLooksAfterWrite.back() < now ||
+           (earlier.second <= began && write.range.contains(earlier.first.range));
   });
   expected_.emplace_back(write, now);
 }

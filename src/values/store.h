@@ -68,8 +68,9 @@ class Store {
   /// The same for only those that are from before a write, or doubted by now.
   void forget_outdated(const Range& range, Time now);
   void changed(Time now) { changed_ = now; }
-  /// The device has taken that write, or may have. Call `changed` too.
-  void expect(const Write& write, Time now);
+  /// The device has taken that write, or may have. It replaces only those that had ended when it `began`, since others
+  /// may have come between its frames. Call `changed` too.
+  void expect(const Write& write, Time began, Time now);
   Time changed_at() const { return changed_; }
   bool is_empty() const { return entries_.empty(); }
 

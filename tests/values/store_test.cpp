@@ -64,6 +64,19 @@ TEST_F(Stored, ARefusedPollMakesItsOwnRangeVoidWhichPeopleStillSee) {
   EXPECT_TRUE(store.find({{Table::holding, 1, 2}, kLongAgo, true}));
 }
 
+TEST_F(Stored, AWriteBetweenTheFramesOfAnotherIsStillAwaited) {
+  const Write one{{Table::holding, 1, 1}, {7}};
+  const Write long_one{{Table::holding, 0, 2}, {5, 5}};
+  const auto is_doubted = [&] { return store.find({one.range}).value().doubted != kNever; };
+  store.expect(one, now + 10ms, now + 20ms);
+  store.expect(long_one, now, now + 40ms);
+  keep(0, 2, 5);
+  EXPECT_TRUE(is_doubted());
+  store.expect(long_one, now, now + 40ms);
+  keep(0, 2, 5);
+  EXPECT_FALSE(is_doubted());
+}
+
 TEST_F(Stored, ClientsPushOutTheirOldestReadsAndNeverAPoll) {
   keep(100, 1, 9, {}, 1h);
   for (int first = 0; first < 10; ++first) keep(first, 1, 1);

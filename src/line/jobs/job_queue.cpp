@@ -155,7 +155,7 @@ void JobQueue::remember_write(const Job& job, Time now) {
   const auto write = job.writes_sent > 0 ? written_by(job.request.pdu) : std::nullopt;
   for (std::size_t device = 0; write && device < setup_.devices.size(); ++device) {
     if (job.station == kBroadcast || job.station == stations_.index_of(device))
-      stations_.store(device).expect(*write, now);
+      stations_.store(device).expect(*write, job.started, now);
   }
 }
 
