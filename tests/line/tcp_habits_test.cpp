@@ -168,7 +168,8 @@ TEST_F(TcpHabits, WithAnyIdAReplyAmongStrayBytesNeedsTheRightLength) {
 TEST_F(TcpHabits, WithAnyIdAHeartbeatIsNotTakenForTheStartOfTheReplyBehindIt) {
   const std::array<const char*, 4> cases[] = {
       {"address: 4", "04 0000 0002", "FF 0000 0000 0004 04 04 04 1111 2222", "84 0B"},
-      {"address: 1, reply_address: any", "01 0000 0008", "FF 0000 0000 0004 01 01 01 F0", "01 01 F0"},
+      {"address: 1, reply_address: any", "01 0000 0008", "FF 0000 0000 0004 01 01 01 F0", "81 0B"},
+      {"address: 4, reply_address: any", "01 0000 0008", "0000 0000 0000 04 01 01 01 F0", "81 0B"},
       {"address: 2, reply_address: any", "04 0000 0001", "00FF 0000 0000 0004 02 04 02 1111", "84 0B"},
       {"address: 4", "04 0000 0002", "0000 0000 0000 04 04 04 1111 2222", "04 04 1111 2222"},
       {"address: 1", "01 0000 0008", "0000 0000 0004 01 01 01 01", "01 01 01"}};

@@ -16,6 +16,7 @@ bool carries_data(ByteView frame) {
 }
 
 // One or two stray bytes before a reply with id 0 make a header of length 0, and what follows may happen to fit too.
+// Nothing tells which of the two readings is right.
 bool has_reply_in_header(ByteView bytes, const ReplyFinder::Measure& measure) {
   const auto begins_reply = [&](std::size_t at) {
     const Match::Kind kind = bytes.size() > at + kTcpHeader ? measure(bytes.subspan(at)).kind : Match::Kind::none;
@@ -48,10 +49,11 @@ std::optional<ReplyFinder::Found> ReplyFinder::next(const Measure& measure, Time
     const ByteView rest = bytes.subspan(strays);
     if (!may_begin_tcp_frame(rest)) continue;
     match = rest.size() > kTcpHeader ? measure(rest) : Match{Match::Kind::partial};
-    if (match.kind == Match::Kind::reply && !has_ids_ && has_reply_in_header(rest, measure)) continue;
     if (match.kind != Match::Kind::none) break;
   }
   if (strays > 0) return take_strays(strays);
+  if (match.kind == Match::Kind::reply && !has_ids_ && has_reply_in_header(bytes, measure))
+    return take(Found::Kind::unsure, match.length);
   if (!match.is_partial()) return take_frame(match.length);
   if (first_piece_ == 0 && bytes.size() > kTcpHeader) first_piece_ = bytes.size();
   if (now < gives_up_at()) return std::nullopt;
