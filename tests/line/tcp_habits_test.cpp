@@ -182,6 +182,18 @@ TEST_F(TcpHabits, WithAnyIdAHeartbeatIsNotTakenForTheStartOfTheReplyBehindIt) {
   }
 }
 
+TEST_F(TcpHabits, WithAnyIdNothingOnTheConnectionIsBelievedAfterAFrameWhoseEndIsUnknown) {
+  FakeLine own{"host: plc.example, retries: 0, transaction_id: any, units: [3, 5]"};
+  const auto overdue = own.ask(Unit{5}, "03 0000 0002");
+  own.next_frame();
+  EXPECT_EQ(overdue.answer(), hex("83 0B"));
+  const auto asked = own.ask(Unit{3}, "04 0000 0001");
+  own.next_frame();
+  // One byte early, the first reply looks like the overdue one. One byte late, the overdue one looks like the first.
+  own.device_sends(hex("FF 0000 0000 0005 03 04 02 1111 0000 0000 0007 05 03 04 0219 0000"));
+  EXPECT_EQ(asked.answer(), hex("84 0B"));
+}
+
 TEST_F(TcpHabits, WithAnyIdAReplyThatBeganBeforeTheRequestIsNotItsAnswer) {
   start("retries: 0, transaction_id: any");
   line().device_sends(hex("0000 0000 00"));

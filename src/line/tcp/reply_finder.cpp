@@ -64,6 +64,7 @@ std::optional<ReplyFinder::Found> ReplyFinder::next(const Measure& measure, Time
 ReplyFinder::Found ReplyFinder::take(Found::Kind kind, std::size_t size) {
   const Found found{kind, unsorted().first(size), early_ > 0};
   follows_stray_ = kind == Found::Kind::stray && size > early_;
+  is_adrift_ |= kind == Found::Kind::unsure && !has_ids_;
   taken_ += size;
   early_ -= std::min(early_, size);
   first_piece_ = 0;

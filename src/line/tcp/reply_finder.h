@@ -41,7 +41,7 @@ class ReplyFinder {
   Time gives_up_at() const { return taken_ == buffer_.size() ? kNever : last_byte_ + byte_timeout_; }
   Time last_byte() const { return last_byte_; }
   bool is_mid_frame() const { return first_piece_ > 0; }
-  /// A frame has broken off, and without ids nothing would tell its rest from a new one.
+  /// A frame has broken off or was unsure, and without ids nothing would tell where the next one begins.
   bool is_adrift() const { return is_adrift_; }
 
  private:
