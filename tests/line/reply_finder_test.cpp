@@ -34,7 +34,8 @@ TEST(FindingReplies, WithoutIdsNoHeartbeatAndNoWrongLengthChangesAValue) {
                         "reply_address: {}}}]",
                         address, reply_address)};
         const Range range{static_cast<Table>(any_int(1, 4)), 0, any_int(1, 2)};
-        const Pdu right = read_answer(range.table, Words(static_cast<std::size_t>(range.count), any_int(0, 1) == 1));
+        const Pdu right =
+            read_answer(range.table, Words(static_cast<std::size_t>(range.count), low_byte(any_int(0, 1))));
         const auto asked = line.ask(Unit{1}, to_hex(read_request(range)));
         line.next_frame();
         Bytes bytes(static_cast<std::size_t>(any_int(0, 3)), any_int(0, 1) == 1 ? 0xFF : 0);
