@@ -44,11 +44,11 @@ void Exchanger::begin(JobPtr job, Time now) {
   receiver_.await(job, takes_wire_time_ ? now + doubtful : kLongAgo);
   sort_heard();
   unexplained_ = 0;
-  flight_ = Flight{std::move(job), now};
+  flight_ = SerialFlight{{std::move(job), now}};
 }
 
 void Exchanger::sent(Time last_bit) {
-  Flight& flight = flight_.value();
+  SerialFlight& flight = flight_.value();
   const Job& job = *flight.job;
   const Exchange& exchange = job.exchange();
   flight.last_bit = last_bit;
@@ -120,7 +120,7 @@ Time Exchanger::next_wake(Time now) const {
 
 // A reply that is damaged and has reached its length ends the exchange when the line falls silent.
 Time Exchanger::gives_up_at() const {
-  const Flight& flight = flight_.value();
+  const SerialFlight& flight = flight_.value();
   const Exchange& exchange = flight.job->exchange();
   if (has_unsorted_bytes() || !look_like_reply(flight.strays, exchange, 1, exchange.reply_size)) return flight.gives_up;
   return std::min(flight.gives_up, flight.strays_ended + flight.job->timing->frame_gap + longest_pause());
@@ -150,7 +150,7 @@ void Exchanger::sort_heard() {
 
 void Exchanger::weigh(const Heard& heard) {
   if (heard.kind == Heard::Kind::reply) return end_with_reply(heard);
-  Flight& flight = flight_.value();
+  SerialFlight& flight = flight_.value();
   flight.evidence = std::max(flight.evidence, heard.evidence());
   flight.had_doubtful_reply |= heard.fits_awaited;
   flight.heard_other_master |= heard.kind == Heard::Kind::other_master;
@@ -165,7 +165,7 @@ void Exchanger::weigh(const Heard& heard) {
 }
 
 void Exchanger::end_with_reply(const Heard& reply) {
-  const Flight& flight = flight_.value();
+  const SerialFlight& flight = flight_.value();
   const Duration response_time = reply.at - flight.last_bit - flight.job->serial->wire_time(reply.bytes.size());
   Ending& ending = end(Ending::Kind::replied);
   ending.reply = reply.bytes;
@@ -173,7 +173,7 @@ void Exchanger::end_with_reply(const Heard& reply) {
 }
 
 void Exchanger::end_without_reply(Time now) {
-  const Flight& flight = flight_.value();
+  const SerialFlight& flight = flight_.value();
   const Job& job = *flight.job;
   const Exchange& exchange = job.exchange();
   if (exchange.expect == Exchange::Expect::reply && !flight.had_doubtful_reply) {
@@ -187,13 +187,9 @@ void Exchanger::end_without_reply(Time now) {
 }
 
 Ending& Exchanger::end(Ending::Kind kind) {
-  Flight& flight = flight_.value();
-  ending_ = Ending{.kind = kind,
-                   .job = std::move(flight.job),
-                   .evidence = flight.evidence,
-                   .heard_other_master = flight.heard_other_master,
-                   .began = flight.began,
-                   .deadline = flight.deadline};
+  SerialFlight& flight = flight_.value();
+  ending_ = flight.end(kind);
+  ending_->heard_other_master = flight.heard_other_master;
   flight_.reset();
   receiver_.stop_awaiting();
   return *ending_;

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "line/bursts.h"
-#include "line/jobs/ending.h"
+#include "line/jobs/flight.h"
 #include "line/late/late_replies.h"
 #include "line/receiver.h"
 #include "line/setup.h"
@@ -47,14 +47,9 @@ class Exchanger {
   const EchoWatch& echo() const { return receiver_.echo(); }
 
  private:
-  struct Flight {
-    JobPtr job;
-    Time began;
+  struct SerialFlight : Flight {
     Time last_bit = kNever;
-    /// The end of the timeout, and of the wait, which for a short probe is sooner.
-    Time deadline = kNever, gives_up = kNever;
-    Outcome evidence = Outcome::silent;
-    bool had_doubtful_reply = false, heard_other_master = false;
+    bool heard_other_master = false;
     /// The latest run of bytes that formed no frame, and when it ended.
     Bytes strays;
     Time strays_ended = kLongAgo;
@@ -79,7 +74,7 @@ class Exchanger {
   SerialSettings serial_;
   /// The bytes heard since the last frame sent, or since the last reply.
   std::size_t unexplained_ = 0;
-  std::optional<Flight> flight_;
+  std::optional<SerialFlight> flight_;
   std::optional<Ending> ending_;
 };
 

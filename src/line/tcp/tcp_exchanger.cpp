@@ -186,12 +186,7 @@ void TcpExchanger::weigh(const Heard& heard) {
 }
 
 Ending& TcpExchanger::end(Ending::Kind kind) {
-  Flight& flight = flight_.value();
-  ending_ = Ending{.kind = kind,
-                   .job = std::move(flight.job),
-                   .evidence = flight.evidence,
-                   .began = flight.began,
-                   .deadline = flight.deadline};
+  ending_ = flight_.value().end(kind);
   flight_.reset();
   return *ending_;
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "line/heard.h"
-#include "line/jobs/ending.h"
+#include "line/jobs/flight.h"
 #include "line/reporter.h"
 #include "line/tcp/reply_finder.h"
 
@@ -37,14 +37,6 @@ class TcpExchanger {
   void count_on_from(std::uint16_t transaction) { transaction_ = transaction; }
 
  private:
-  struct Flight {
-    JobPtr job;
-    Time began;
-    /// The end of the timeout, and of the wait, which for a short probe is sooner.
-    Time deadline = kNever, gives_up = kNever;
-    Outcome evidence = Outcome::silent;
-    bool had_doubtful_reply = false;
-  };
   /// A frame that has timed out.
   struct Overdue {
     std::uint16_t transaction = 0;
