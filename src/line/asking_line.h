@@ -50,6 +50,13 @@ class AskingLine : public Line {
   bool is_free(Time now) const { return is_open_ && !is_exchanging() && !wants_new_connection(now); }
   /// The job whose frame is next, once those that need none are answered.
   Arbiter::Choice choose(Time now);
+  /// When the queue next needs `advance`. `wake_for` says when a job that has its turn and needs a frame does.
+  template <typename WakeFor>
+  Time queue_wake(Time now, const WakeFor& wake_for) const {
+    const Arbiter::Choice choice = is_free(now) ? dispatcher_.choose(now) : Arbiter::Choice{};
+    if (choice.job && choice.job->plan.exchanges.empty()) return now;
+    return std::min(queue_.next_expiry(), choice.job ? wake_for(*choice.job) : choice.retry_at);
+  }
   void frame_sent(Time last_bit);
   /// `job` is the one on the wire, or null.
   void on_heard(const Heard& heard, const Job* job);

@@ -70,12 +70,8 @@ void SerialLine::sent(Time last_bit) {
 }
 
 Time SerialLine::next_wake(Time now) const {
-  Time wake = std::min(exchanger_.next_wake(now), queue_.next_expiry());
-  if (!is_free(now)) return wake;
-  const Arbiter::Choice choice = dispatcher_.choose(now);
-  if (!choice.job) return std::min(wake, choice.retry_at);
-  if (choice.job->plan.exchanges.empty()) return now;
-  return std::min({wake, clear_to_send_at(*choice.job), silence_.jammed_at(*choice.job)});
+  const auto wake_for = [this](const Job& job) { return std::min(clear_to_send_at(job), silence_.jammed_at(job)); };
+  return std::min(exchanger_.next_wake(now), queue_wake(now, wake_for));
 }
 
 void SerialLine::bequeath(Legacy& legacy) const {

@@ -44,11 +44,7 @@ void TcpLine::sent(Time last_bit) {
 }
 
 Time TcpLine::next_wake(Time now) const {
-  const Time wake = std::min(exchanger_.next_wake(), queue_.next_expiry());
-  if (!is_free(now)) return wake;
-  const Arbiter::Choice choice = dispatcher_.choose(now);
-  if (!choice.job) return std::min(wake, choice.retry_at);
-  return choice.job->plan.exchanges.empty() ? now : std::min(wake, free_for(*choice.job));
+  return std::min(exchanger_.next_wake(), queue_wake(now, [this](const Job& job) { return free_for(job); }));
 }
 
 void TcpLine::bequeath(Legacy& legacy) const {
