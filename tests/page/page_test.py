@@ -66,9 +66,14 @@ class StatusPage(unittest.TestCase):
             client.sendall(bytes.fromhex("0001 0000 0006 01 06 0007 002A"))
             self.shows(r"write by 127.0.0.1 to unit 1 on cabinet: holding 7 = 42: done")
         self.shows(r"late on <img src=x")
+        # On a slow machine other devices have faults too, and their marks would cover this one.
+        late = "[...document.querySelectorAll('.event.fault')].findLast((e) => /unit 3 .*late on/.test(e.textContent))"
+        self.assertTrue(self.browser.comes_true(f"{late} !== undefined"))
+        own = f'[data-event="{self.browser.value(late + ".dataset.event")}"]'
+        self.browser.value(f"document.styleSheets[0].insertRule('rect.fault:not({own}) {{ display: none }}')")
         for width in (360, 1280):
             self.browser.resize(width, 800)
-            self.browser.click("#time-line rect.fault" if width == 360 else ".event.fault button")
+            self.browser.click(f"#time-line rect.fault{own}" if width == 360 else f".event.fault{own} button")
             self.assertTrue(self.browser.comes_true(f"/@3 read input 0/.test({EVENTS})"))
             self.assertLessEqual(self.browser.value("document.documentElement.scrollWidth"), width)
             self.browser.click("button[aria-expanded=true]")
