@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 #include "support/fake_line.h"
 #include "support/property.h"
 
@@ -39,7 +41,11 @@ TEST(FindingReplies, WithoutIdsNoHeartbeatAndNoWrongLengthChangesAValue) {
         const auto asked = line.ask(Unit{1}, to_hex(read_request(range)));
         line.next_frame();
         Bytes bytes(static_cast<std::size_t>(any_int(0, 3)), any_int(0, 1) == 1 ? 0xFF : 0);
-        append(bytes, Bytes{0, 0, 0, 0, 0, low_byte(any_int(0, 7)), low_byte(address)});
+        const std::uint8_t length = low_byte(any_int(0, 7));
+        const std::array<Bytes, 3> lengths{{{0, length}, {length, 0}, {0xFF, 0xFF}}};
+        append(bytes, Bytes{0, 0, 0, 0});
+        append(bytes, lengths.at(static_cast<std::size_t>(any_int(0, 2))));
+        bytes.push_back(low_byte(address));
         append(bytes, right);
         append(bytes, any_bytes(any_int(0, 2)));
         line.device_sends(bytes);

@@ -182,6 +182,22 @@ TEST_F(TcpHabits, WithAnyIdAHeartbeatIsNotTakenForTheStartOfTheReplyBehindIt) {
   }
 }
 
+TEST_F(TcpHabits, WithAnyIdAReplyThatCouldBeginOneByteLaterCountsOnlyIfNothingFollows) {
+  const std::array<const char*, 3> cases[] = {
+      {"address: 4, reply_address: any", "FF 0000 0000 0700 04 04 04 1111 2222", "84 0B"},
+      {"address: 4, reply_address: any", "FF 0000 0000 FFFF 04 04 04 1111 2222", "84 0B"},
+      {"address: 0", "0000 0000 0007 00 04 04 0411 1122", "04 04 0411 1122"}};
+  for (const auto& [keys, bytes, expected] : cases) {
+    for (const std::size_t burst : {13U, 100U}) {
+      FakeLine own{fmt::format("host: plc.example, retries: 0, transaction_id: any, devices: [{{unit: 1, {}}}]", keys)};
+      const auto asked = own.ask(Unit{1}, "04 0000 0002");
+      own.next_frame();
+      own.device_sends(hex(bytes), {.after = 400ms, .burst = burst, .pause = 50ms});
+      EXPECT_EQ(asked.answer(), hex(expected)) << bytes << " in pieces of " << burst;
+    }
+  }
+}
+
 TEST_F(TcpHabits, WithAnyIdNothingOnTheConnectionIsBelievedAfterAFrameWhoseEndIsUnknown) {
   FakeLine own{"host: plc.example, retries: 0, transaction_id: any, units: [3, 5]"};
   const auto overdue = own.ask(Unit{5}, "03 0000 0002");

@@ -15,14 +15,20 @@ bool carries_data(ByteView frame) {
   return code <= function::read_input || code == function::read_write;
 }
 
-// One or two stray bytes before a reply with id 0 make a header of length 0, and what follows may happen to fit too.
-// Nothing tells which of the two readings is right.
-bool has_reply_in_header(ByteView bytes, const ReplyFinder::Measure& measure) {
-  const auto begins_reply = [&](std::size_t at) {
-    const Match::Kind kind = bytes.size() > at + kTcpHeader ? measure(bytes.subspan(at)).kind : Match::Kind::none;
-    return kind == Match::Kind::reply || kind == Match::Kind::partial;
+// Stray bytes before a reply with id 0 shift its header, and what follows may happen to fit too. Nothing tells which of
+// the two readings is right. Returns `reply` if there is such a second reading, and `partial` if more bytes could make
+// one.
+Match::Kind reply_in_header(ByteView bytes, std::size_t size, const ReplyFinder::Measure& measure) {
+  const auto kind_at = [&](std::size_t at) {
+    return bytes.size() > at + kTcpHeader ? measure(bytes.subspan(at)).kind : Match::Kind::none;
   };
-  return stated_size(bytes) < kTcpHeader && (begins_reply(1) || begins_reply(2));
+  const auto begins_reply = [&](std::size_t at) {
+    return kind_at(at) == Match::Kind::reply || kind_at(at) == Match::Kind::partial;
+  };
+  if (stated_size(bytes) < kTcpHeader && (begins_reply(1) || begins_reply(2))) return Match::Kind::reply;
+  // Read one byte early, a length whose bytes are swapped looks right, and leaves 0 as the address.
+  const bool is_odd = stated_size(bytes) != size || bytes[kTcpHeader - 1] == 0;
+  return is_odd && begins_reply(1) && carries_data(bytes.subspan(1)) ? kind_at(1) : Match::Kind::none;
 }
 
 }  // namespace
@@ -52,9 +58,11 @@ std::optional<ReplyFinder::Found> ReplyFinder::next(const Measure& measure, Time
     if (match.kind != Match::Kind::none) break;
   }
   if (strays > 0) return take_strays(strays);
-  if (match.kind == Match::Kind::reply && !has_ids_ && has_reply_in_header(bytes, measure))
-    return take(Found::Kind::unsure, match.length);
-  if (!match.is_partial()) return take_frame(match.length);
+  const Match::Kind rival =
+      match.kind == Match::Kind::reply && !has_ids_ ? reply_in_header(bytes, match.length, measure) : Match::Kind::none;
+  if (rival == Match::Kind::reply) return take(Found::Kind::unsure, match.length);
+  const bool awaits_rival = rival == Match::Kind::partial && now < gives_up_at();
+  if (!match.is_partial() && !awaits_rival) return take_frame(match.length);
   if (first_piece_ == 0 && bytes.size() > kTcpHeader) first_piece_ = bytes.size();
   if (now < gives_up_at()) return std::nullopt;
   is_adrift_ = !has_ids_ && (is_mid_frame() || (bytes.size() >= kTcpHeader - 1 && stated_size(bytes) >= kTcpHeader));
@@ -89,8 +97,8 @@ ReplyFinder::Found ReplyFinder::take_frame(std::size_t size) {
 // No checksum shows that a reply has stopped short, and was filled up with what came next.
 bool ReplyFinder::has_own_data(ByteView frame) const {
   const std::size_t stated = stated_size(frame);
-  if (first_piece_ >= kBeforeData && (first_piece_ == stated || begins_with(heartbeat_, frame.subspan(first_piece_))))
-    return false;
+  const bool paused_in_data = first_piece_ >= kBeforeData && first_piece_ < frame.size();
+  if (paused_in_data && (first_piece_ == stated || begins_with(heartbeat_, frame.subspan(first_piece_)))) return false;
   if (stated < frame.size()) return !rightly_stated_[frame.size()];
   // With room for the data once more, its registers may be twice as wide as their count says.
   const std::size_t twice = frame.size() + std::max<std::size_t>(frame.size() - std::min(frame.size(), kBeforeData), 2);
