@@ -10,6 +10,7 @@
 #include "cli/support/table.h"
 #include "finding/matches.h"
 #include "modbus/scan_greeting.h"
+#include "profile/reading/advice.h"
 
 namespace rtugate {
 namespace {
@@ -84,8 +85,7 @@ void print_locations(const std::vector<Location>& found) {
 void suggest_point(const Location& best, int unit) {
   if (best.encoding.type == PointType::int16 && best.value.value() > 0)
     fmt::print("If it is never negative and can pass 32767 counts, write uint16.\n");
-  if (best.place.first > 30'000 && best.place.first < 50'000)
-    fmt::print("Add \"numbering: 0\" to the device as well.\n");
+  if (looks_like_register_number(best.place.first)) fmt::print("Add \"numbering: 0\" to the device as well.\n");
   fmt::print("Add this to unit {} in the configuration:\n\n        points: [{}]\n", unit, point_yaml(best));
 }
 

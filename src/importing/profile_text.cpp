@@ -6,6 +6,7 @@
 #include <array>
 
 #include "importing/cells/names.h"
+#include "profile/reading/advice.h"
 
 namespace rtugate {
 namespace {
@@ -86,7 +87,7 @@ std::string profile_text(const std::vector<ListedPoint>& points, const std::vect
     text += "# NOT COMPLETE. These lines of the list could not be read: " + joined(numbers, ", ") + "\n";
   }
   const auto looks_like_reference = [](const ListedPoint& each) {
-    return each.point.address > 30000 && each.point.address < 50000;
+    return looks_like_register_number(each.point.address);
   };
   if (std::any_of(points.begin(), points.end(), looks_like_reference)) text += "numbering: 0\n";
   text += "points:\n";

@@ -133,7 +133,7 @@ void warn_of_alternatives(const Value& where, const Point& point, const Replies&
 bool warn_of_register_number(const Value& address, std::string_view if_meant) {
   const std::string written = address.is_list() || address.is_map() ? "" : address.text().value_or("");
   const std::int64_t number = written.starts_with("0x") ? 0 : parse_integer(written).value_or(0);
-  if (number <= 30000 || number >= 50000 || number == 40000) return false;
+  if (!looks_like_register_number(number) || number == 40000) return false;
   address.warn(
       fmt::format("addresses count from 0. If {} is a register number from a manual, write \"table: {}, address: {}\". "
                   "If the device really has such addresses, {}",
