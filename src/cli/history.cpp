@@ -12,13 +12,6 @@
 namespace rtugate {
 namespace {
 
-std::tm local_time(WallTime time) {
-  const auto seconds = static_cast<std::time_t>(time / 1000);
-  std::tm local{};
-  ::localtime_r(&seconds, &local);
-  return local;
-}
-
 // An age, or a time as it is printed. A time of day by itself is the last one that has passed.
 std::optional<WallTime> parse_moment(const std::string& text, WallTime now) {
   if (const auto age = parse_age(text)) return now - *age / 1ms;

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <ctime>
-
 #include "profile/number.h"
 #include "status/http.h"
 
@@ -39,11 +37,16 @@ std::string shown(const Fetched& value) {
   return value.is_number() ? Number{value.get<double>()}.text() : "";
 }
 
-std::string frame_text(const Fetched& frame, bool with_bytes) {
-  const auto microseconds = frame.at("time_us").get<std::int64_t>();
-  const auto seconds = static_cast<std::time_t>(microseconds / 1'000'000);
+std::tm local_time(std::int64_t milliseconds) {
+  const auto seconds = static_cast<std::time_t>(milliseconds / 1000);
   std::tm local{};
   ::localtime_r(&seconds, &local);
+  return local;
+}
+
+std::string frame_text(const Fetched& frame, bool with_bytes) {
+  const auto microseconds = frame.at("time_us").get<std::int64_t>();
+  const std::tm local = local_time(microseconds / 1000);
   return fmt::format("{:02}:{:02}:{:02}.{:06} {:>11}  {:10} {} {:12} {:21} {}{}", local.tm_hour, local.tm_min,
                      local.tm_sec, microseconds % 1'000'000,
                      frame.at("gap_ms").is_null() ? "" : fmt::format("+{:.2f} ms", frame.at("gap_ms").get<double>()),
