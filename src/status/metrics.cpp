@@ -50,18 +50,12 @@ class MetricsWriter {
 
   template <typename Get>
   void per_master(const char* name, const char* help, Get get) {
-    if (!snapshot_.masters.empty()) head(name, help);
-    for (std::size_t n = 0; n < snapshot_.masters.size(); ++n)
-      sample(name, label("master", snapshot_.config->server.masters[n].name),
-             static_cast<double>(get(snapshot_.masters[n])));
+    per_named(name, help, "master", snapshot_.config->server.masters, snapshot_.masters, get);
   }
 
   template <typename Get>
   void per_watchdog(const char* name, const char* help, Get get) {
-    if (!snapshot_.watchdogs.empty()) head(name, help);
-    for (std::size_t n = 0; n < snapshot_.watchdogs.size(); ++n)
-      sample(name, label("watchdog", snapshot_.config->routing.watchdogs[n].name),
-             static_cast<double>(get(snapshot_.watchdogs[n])));
+    per_named(name, help, "watchdog", snapshot_.config->routing.watchdogs, snapshot_.watchdogs, get);
   }
 
   void master_counter(const char* name, const char* help, std::uint64_t MasterCounters::*field) {
@@ -101,6 +95,14 @@ class MetricsWriter {
   std::string text;
 
  private:
+  template <typename Setups, typename Statuses, typename Get>
+  void per_named(const char* name, const char* help, const char* kind, const Setups& setups, const Statuses& statuses,
+                 Get get) {
+    if (!statuses.empty()) head(name, help);
+    for (std::size_t n = 0; n < statuses.size(); ++n)
+      sample(name, label(kind, setups[n].name), static_cast<double>(get(statuses[n])));
+  }
+
   std::string line_label(std::size_t line) const { return label("line", snapshot_.config->lines[line].setup.name); }
 
   void head(std::string_view name, const char* help) {
