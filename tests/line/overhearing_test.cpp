@@ -8,6 +8,8 @@ namespace rtugate {
 
 class Listening : public testing::Test {
  protected:
+  explicit Listening(const char* keys = "baud: 9600, listen_only: true, units: [1-2]") : line{keys} {}
+
   void hear(std::initializer_list<std::string_view> frames) {
     for (const std::string_view frame : frames) line.device_sends(frame);
   }
@@ -19,7 +21,7 @@ class Listening : public testing::Test {
     for (int n = 0; n < rounds; ++n) hear({"01 03 0000 0001", "01 03 02 1111", "01 03 0064 0001", "01 03 02 2222"});
   }
 
-  FakeLine line{"baud: 9600, listen_only: true, units: [1-2]"};
+  FakeLine line;
 };
 
 TEST_F(Listening, ServesWhatWasHeardWhileItIsYoungAndNeverSends) {
@@ -169,21 +171,14 @@ TEST_F(Listening, AMasterThatOnlyWritesIsNotServedAndTheDiagnosisNamesTheKey) {
   EXPECT_EQ(diagnose(status(), line.now()).cause, "");
 }
 
-class ServingWrites : public testing::Test {
+class ServingWrites : public Listening {
  protected:
-  void hear(std::initializer_list<std::string_view> frames) {
-    for (const std::string_view frame : frames) line.device_sends(frame);
-  }
-  std::string read(std::string_view request, int unit = 1) {
-    return to_hex(line.ask(Unit{low_byte(unit)}, request).answer(), "");
-  }
-  std::string fault_of(std::size_t device) {
-    const LineStatus status = line.logic().status(line.now());
-    const Device& own = line.logic().setup().devices[device];
-    return diagnose(own, line.device(own.unit), status, line.now()).cause;
-  }
+  ServingWrites() : Listening{"baud: 9600, listen_only: true, serve_writes: true, devices: [{unit: 1}, {unit: 2}]"} {}
 
-  FakeLine line{"baud: 9600, listen_only: true, serve_writes: true, devices: [{unit: 1}, {unit: 2}]"};
+  std::string fault_of(std::size_t device) {
+    const Device& own = line.logic().setup().devices[device];
+    return diagnose(own, line.device(own.unit), status(), line.now()).cause;
+  }
 };
 
 TEST_F(ServingWrites, EachKindIsServedOnceConfirmedAndWhileItIsYoung) {
